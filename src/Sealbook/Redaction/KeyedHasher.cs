@@ -1,0 +1,10 @@
+using System.Security.Cryptography;
+
+namespace Sealbook.Redaction;
+
+/// <summary>Hashes values under a log's own key, so that a reader of the log cannot test guesses against a hash.</summary>
+internal sealed class KeyedHasher(byte[] key)
+{
+    /// <summary>HMAC-SHA256 of the value, as lowercase hex.</summary>
+    public string Hash(ReadOnlySpan<byte> value) => Convert.ToHexStringLower(HMACSHA256.HashData(key, value));
+}
