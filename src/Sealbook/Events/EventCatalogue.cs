@@ -1,0 +1,85 @@
+namespace Sealbook.Events;
+
+/// <summary>What Sealbook knows about each type: its wording for people, and the result that it implies.</summary>
+internal static class EventCatalogue
+{
+    public static string Describe(AuditEvent item) => DescriptionTemplate.Fill(TemplateOf(item.Type), item);
+
+    /// <summary>The result of an event that states none. A refusal or failure must not read as a success.</summary>
+    public static AuditResult ImpliedResult(string type) => type switch
+    {
+        "file.access_denied" or "file.traversal_blocked" or "approval.denied" or "exec.denied"
+            or "auth.nonce.replayed" or "auth.token.expired" or "device.rejected" or "rbac.denied" or "rpc.rate_limited"
+            or "security.violation" or "plugin.permission_denied" => AuditResult.Denied,
+        "auth.connect.failure" or "module.load_failed" or "module.validation_failed" or "module.call_failed" => AuditResult.Failure,
+        _ => AuditResult.Success,
+    };
+
+    private static string TemplateOf(string? type) => type switch
+    {
+        "tool.call" => "Called tool [{server}:][{tool}][: {command}][ on {path}]",
+        "command.run" => "Ran command[ {command}]",
+        "mcp.resource.read" => "Read resource[ {uri}][ from {server}]",
+        "mcp.prompt.get" => "Got prompt[ {name}][ from {server}]",
+        "mcp.sampling" => "Sampled the model[ {model}][ for {server}][ with {promptTokens} prompt tokens]",
+        "mcp.elicitation" => "Asked the user for input[ ({schemaKind})][ for {server}]",
+        "mcp.elicitation.url" => "Sent the user to[ {url}][ ({interactionKind})]",
+        "elicitation.sent" => "Showed the user a question[ ({kind})][ from {server}]",
+        "elicitation.received" => "The user answered[ request {request}][: {action}]",
+        "server.started" => "Started server[ {name}][ over {transport}]",
+        "server.stopped" => "Server[ {name}] stopped[: {reason}]",
+        "llm.request" => "Called the model[ {model}][ ({inputTokens} tokens in, {outputTokens} out)]",
+        "context.summarized" => "Summarised the context[: {messagesEvicted} messages evicted][, {tokensFreed} tokens freed]",
+        "agent.spawned" => "Spawned a sub-agent[ in session {session}][: {task}]",
+        "file.read" => "Read file[ {path}]",
+        "file.write" => "Wrote file[ {path}]",
+        "file.delete" => "Deleted file[ {path}]",
+        "file.access" => "Accessed file[ {path}]",
+        "file.access_denied" => "Was denied access to file[ {path}]",
+        "file.traversal_blocked" => "Blocked a path traversal[ to {path}]",
+        "capability.created" => "Created capability[ {tokenId}][ for {resource}][ ({scope})]",
+        "capability.revoked" => "Revoked capability[ {tokenId}][: {reason}]",
+        "approval.requested" => "Asked for approval[ of {action}][ on {resource}]",
+        "approval.granted" => "Approved[ {action}][ on {resource}][ ({scope})]",
+        "approval.denied" => "Refused to approve[ {action}][: {reason}]",
+        "exec.requested" => "Asked to run a command[: {command}]",
+        "exec.approved" => "Approved a command[: {command}]",
+        "exec.denied" => "Refused a command[: {command}]",
+        "exec.completed" => "Completed a command[: {command}][ (exit {exitCode})]",
+        "auth.connect.success" => "Signed in[ device {device}]",
+        "auth.connect.failure" => "Failed to sign in[ device {device}][: {reason}]",
+        "auth.nonce.replayed" => "Refused a replayed nonce[ from device {device}]",
+        "auth.token.expired" => "Refused an expired token[ from device {device}]",
+        "device.approved" => "Approved device[ {device}]",
+        "device.rejected" => "Rejected device[ {device}][: {reason}]",
+        "device.revoked" => "Revoked device[ {device}][: {reason}]",
+        "rbac.denied" => "Denied a call[ to {method}][ for role {role}]",
+        "rpc.rate_limited" => "Rate-limited a caller[ on {method}]",
+        "secret.rotated" => "Rotated a secret[: {name}]",
+        "security.violation" => "Security violation[ ({kind})][: {details}]",
+        "session.created" => "Started a session[ on {platform}]",
+        "session.ended" => "Ended the session[: {reason}]",
+        "session.killed" => "Killed the session[: {reason}]",
+        "plugin.loaded" => "Loaded plugin[ {name}][ {version}]",
+        "plugin.disabled" => "Disabled plugin[ {name}][: {reason}]",
+        "plugin.permission_denied" => "Denied a permission[ ({permission})] to plugin[ {name}]",
+        "config.changed" => "Changed the configuration[: {setting}]",
+        "config.reloaded" => "Reloaded the configuration[ from {path}]",
+        "governance.event" => "Governance of proposal[ {proposal}][: {stage}][ by {author}][ by {approver}][ ({decision})]",
+        "governance.shadow_report" => "Shadow run of proposal[ {proposal}][: {status}]",
+        "module.load_failed" => "Module[ {module}] failed to load[: {code}]",
+        "module.validation_failed" => "Module[ {module}] failed validation[: {code}]",
+        "module.call_failed" => "A call to module[ {module}] failed[: {code}]",
+        "manifest.migrated" => "Migrated the manifest[ from {fromVersion} to {toVersion}][: {reason}]",
+        "log.created" => "Created the log[ {origin}]",
+        "log.segment" => "Opened a new segment",
+        "log.recovered" => "Set aside[ {length}] torn bytes[ in {file}]",
+        "log.anchored" => "Anchored the log afresh[: {reason}]",
+        "log.degraded" => "Recovered from a degraded spell[: {buffered} records written late][, {dropped} dropped]",
+        "log.settings" => "The settings changed",
+        "log.signer" => "Rotated the signing key[ to {vkey}]",
+        "log.retention" => "Applied retention[: {summarized} summarised][, {stubbed} reduced to stubs]",
+        "log.repair" => "Started a new log after a loss[: {reason}]",
+        _ => "[{type}][ {tool}]",
+    };
+}

@@ -1,0 +1,54 @@
+namespace Sealbook.Events;
+
+/// <summary>The types that Sealbook's own code acts on, and the rules for a type's name.</summary>
+internal static class EventTypes
+{
+    public const string ToolCall = "tool.call";
+    public const string CommandRun = "command.run";
+    public const string Created = "log.created";
+    public const string Segment = "log.segment";
+    public const string Recovered = "log.recovered";
+    public const string Anchored = "log.anchored";
+    public const string Degraded = "log.degraded";
+    public const string Settings = "log.settings";
+    public const string Signer = "log.signer";
+    public const string Retention = "log.retention";
+    public const string Repair = "log.repair";
+
+    private const int MaxLength = 128;
+
+    /// <summary>Whether only Sealbook may write this type. Letter case is ignored so that a look-alike cannot pass.</summary>
+    public static bool IsReserved(string type) =>
+        type.StartsWith("log.", StringComparison.OrdinalIgnoreCase)
+        || type.StartsWith("guard.", StringComparison.OrdinalIgnoreCase)
+        || type.StartsWith("key.", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Returns the type of a caller's event.</summary>
+    /// <exception cref="AuditException">It has none, or one that is malformed or reserved.</exception>
+    public static string RequireCallerType(AuditEvent item)
+    {
+        var type = item.Type ?? throw AuditException.Invalid("member \"type\" is required, unless \"tool\" is given");
+        if (!IsWellFormed(type))
+        {
+            throw AuditException.Invalid(
+                $"member \"type\" must be a dotted name such as file.write, of at most {MaxLength} ASCII letters, digits and . _ - : /");
+        }
+
+        return IsReserved(type)
+            ? throw AuditException.Invalid("member \"type\": log.*, guard.* and key.* records are written by Sealbook alone")
+            : type;
+    }
+
+    public static bool IsWellFormed(string type)
+    {
+        foreach (var letter in type)
+        {
+            if (!char.IsAsciiLetterOrDigit(letter) && letter is not ('.' or '_' or '-' or ':' or '/'))
+            {
+                return false;
+            }
+        }
+
+        return type.Length is > 0 and <= MaxLength;
+    }
+}

@@ -1,0 +1,26 @@
+using System.Text.Json;
+
+namespace Sealbook.Json;
+
+/// <summary>Applies the input limits to a caller's JSON, and words its errors.</summary>
+internal static class InputJson
+{
+    public static Utf8JsonReader Open(ReadOnlySpan<byte> json)
+    {
+        if (json.Length > JsonObjectReader.MaxObjectBytes)
+        {
+            throw JsonObjectReader.TooLarge();
+        }
+
+        TextInput.RequireUtf8(json);
+        return new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = JsonText.MaxInputDepth });
+    }
+
+    // The framework's own message quotes the input, which has not been redacted.
+    public static AuditException Explain(JsonException error, in Utf8JsonReader reader) =>
+        reader.CurrentDepth >= JsonText.MaxInputDepth - 1
+            ? JsonObjectReader.TooDeep()
+            : AuditException.Invalid(error.LineNumber > 0
+                ? $"not valid JSON on line {error.LineNumber + 1} of the value, at column {error.BytePositionInLine + 1}"
+                : $"not valid JSON at column {error.BytePositionInLine + 1}");
+}

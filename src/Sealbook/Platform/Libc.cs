@@ -1,0 +1,53 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Sealbook.Platform;
+
+/// <summary>The system calls that Linux and macOS share. .NET's own wrappers hide a failed fsync and never set O_APPEND.</summary>
+internal static unsafe partial class Libc
+{
+    public const int NoSuchFile = 2;
+    public const int Interrupted = 4;
+    public const int NotAFolder = 20;
+
+    public const int LockShared = 1;
+    public const int LockExclusive = 2;
+    public const int LockNoWait = 4;
+    public const int Unlock = 8;
+
+    public static int LastError => Marshal.GetLastPInvokeError();
+
+    public static IOException Failure(string action, string path) =>
+        new($"cannot {action} {path}: {Marshal.GetPInvokeErrorMessage(LastError)}");
+
+    [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
+    public static partial nint Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, nint count);
+
+    [LibraryImport("libc", EntryPoint = "pwrite", SetLastError = true)]
+    public static partial nint WriteAt(SafeFileHandle file, ReadOnlySpan<byte> bytes, nint count, long offset);
+
+    [LibraryImport("libc", EntryPoint = "ftruncate", SetLastError = true)]
+    public static partial int Truncate(SafeFileHandle file, long length);
+
+    [LibraryImport("libc", EntryPoint = "rename", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Rename(string from, string to);
+
+    [LibraryImport("libc", EntryPoint = "flock", SetLastError = true)]
+    public static partial int Lock(SafeFileHandle file, int operation);
+
+    [LibraryImport("libc", EntryPoint = "usleep")]
+    public static partial int SleepMicroseconds(uint count);
+
+    /// <summary>The path with every link resolved, or null when it does not exist.</summary>
+    public static string? RealPath(string path)
+    {
+        var resolved = stackalloc byte[4096];
+        return RealPath(path, resolved) == 0 ? null : Marshal.PtrToStringUTF8((nint)resolved);
+    }
+
+    [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint RealPath(string path, byte* resolved);
+}

@@ -1,0 +1,39 @@
+namespace Sealbook.Platform;
+
+/// <summary>Where Sealbook's files go by default (the XDG base directories), and how paths are compared.</summary>
+internal static class Paths
+{
+    public static string DefaultLog => Path.Combine(UserFolder("XDG_DATA_HOME", ".local/share"), "log");
+
+    public static string DefaultConfig => UserFolder("XDG_CONFIG_HOME", ".config");
+
+    public static string DefaultState => UserFolder("XDG_STATE_HOME", ".local/state");
+
+    public static string Absolute(string path) => path.Length == 0 || path.Contains('\0', StringComparison.Ordinal)
+        ? throw AuditException.Invalid("a path may not be empty or hold a NUL character")
+        : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+
+    /// <summary>The path with links resolved as far as it exists.</summary>
+    public static string Resolved(string path)
+    {
+        path = Absolute(path);
+        return Libc.RealPath(path) ?? Path.Combine(Resolved(Disk.ParentOf(path)), Path.GetFileName(path));
+    }
+
+    public static bool IsInside(string path, string folder) =>
+        (Resolved(path) + "/").StartsWith(Resolved(folder).TrimEnd('/') + "/", StringComparison.Ordinal);
+
+    /// <summary>Expands a leading <c>~/</c>, as people write in settings.</summary>
+    public static string ExpandHome(string path) => path.StartsWith("~/", StringComparison.Ordinal) ? Path.Combine(Home(), path[2..]) : path;
+
+    // The specification says to ignore a relative path, which would make the answer depend on the working folder.
+    private static string UserFolder(string variable, string underHome) => Path.Combine(
+        Environment.GetEnvironmentVariable(variable) is { } set && Path.IsPathRooted(set) ? set : Path.Combine(Home(), underHome),
+        "sealbook");
+
+    private static string Home() =>
+        Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify) is var home
+        && Path.IsPathRooted(home)
+            ? home
+            : throw AuditException.Invalid("there is no home folder; set HOME, or XDG_CONFIG_HOME, XDG_STATE_HOME and XDG_DATA_HOME");
+}

@@ -1,0 +1,50 @@
+using System.Security.Cryptography;
+
+namespace Sealbook.Platform;
+
+/// <summary>A temporary file that is either moved into place or deleted.</summary>
+internal sealed class StagedFile : IDisposable
+{
+    public const string Prefix = "tmp-";
+
+    private readonly Disk _disk;
+    private readonly OpenFile _file;
+    private bool _moved;
+
+    public StagedFile(Disk disk, string folder)
+    {
+        _disk = disk;
+        _file = disk.Create(System.IO.Path.Combine(folder, Prefix + RandomNumberGenerator.GetHexString(16, lowercase: true)));
+    }
+
+    public string Path => _file.Path;
+
+    public void Write(ReadOnlySpan<byte> bytes) => _disk.Append(_file, bytes);
+
+    public void Sync() => _disk.Sync(_file);
+
+    /// <summary>Releases the descriptor early, for a file that waits with many others.</summary>
+    public void Close() => _file.Dispose();
+
+    public void MoveTo(string path)
+    {
+        _disk.Rename(Path, path);
+        _moved = true;
+    }
+
+    public void Dispose()
+    {
+        Close();
+        try
+        {
+            if (!_moved)
+            {
+                _disk.Delete(Path);
+            }
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            // The failure that abandoned this file is on its way to the caller, and must not be replaced by this one.
+        }
+    }
+}

@@ -1,0 +1,93 @@
+namespace Sealbook.Storage;
+
+/// <summary>
+/// Where a log's lines are kept. A store knows nothing of hashes or keys, and nothing it returns is trusted until
+/// it has been checked against a signature. Failures are <see cref="IOException"/>s.
+/// </summary>
+internal interface ILogStore : IDisposable
+{
+    /// <summary>The name under which this machine remembers the log's key.</summary>
+    string Location { get; }
+
+    /// <summary>Other names for the same place, such as the link through which a folder was opened.</summary>
+    IReadOnlyList<string> Aliases { get; }
+
+    /// <summary>A local folder for derived files. It may be missing, read-only or edited.</summary>
+    string CacheFolder { get; }
+
+    /// <summary>Takes the commit lock. Null when nothing is there and <paramref name="create"/> is false.</summary>
+    IStoreWriter? Lock(TimeSpan timeout, bool create);
+
+    /// <summary>The segments as they stand between two commits, oldest first.</summary>
+    SegmentList Snapshot();
+
+    /// <summary>Whether another location holds a log that starts like this one, to tell a copy from a move.</summary>
+    string? OriginAt(string location);
+
+    /// <summary>A derived value, or null when it is missing or unreadable.</summary>
+    byte[]? ReadCache(string name);
+
+    /// <summary>Stores a derived value. It need not survive a crash.</summary>
+    void WriteCache(string name, ReadOnlySpan<byte> content);
+
+    /// <summary>Takes the right to rewrite closed segments. Null when someone else still has it after the timeout.</summary>
+    IStoreArchiver? LockArchives(TimeSpan timeout);
+}
+
+/// <summary>The commit lock, and what may be done while holding it.</summary>
+internal interface IStoreWriter : IDisposable
+{
+    /// <summary>
+    /// The segment with the last record, or null when there is none. It is the same object for as long as it is the
+    /// same segment, and it is closed when a rotation has not opened the next one yet.
+    /// </summary>
+    Segment? Newest { get; }
+
+    SegmentList Snapshot();
+
+    /// <summary>Adds a commit to the open segment durably, or throws and leaves the segment as it was.</summary>
+    void Append(ReadOnlySpan<byte> commit);
+
+    /// <summary>Makes durable whatever a writer that died left behind.</summary>
+    void Sync();
+
+    /// <summary>Opens a segment with its first commit, whole or not at all.</summary>
+    void OpenSegment(ReadOnlySpan<byte> commit);
+
+    void CloseSegment(DateOnly day);
+
+    /// <summary>Moves the open segment's bytes from <paramref name="offset"/> on to a safe place.</summary>
+    void SetAside(long offset, long nextSeq);
+
+    /// <summary>What was set aside when <paramref name="nextSeq"/> was the next record, and so is not recorded yet.</summary>
+    IReadOnlyList<TornBytes> SetAsideAt(long nextSeq);
+
+    /// <summary>Moves everything, unchanged, out of the way of a new log. Returns where it is now, if there was anything.</summary>
+    string? Quarantine(string name);
+
+    /// <summary>Throws unless a commit could be written now.</summary>
+    void Probe();
+}
+
+/// <summary>The right to rewrite closed segments. It does not hold up commits.</summary>
+internal interface IStoreArchiver : IDisposable
+{
+    /// <summary>Starts new content for a closed segment. Nothing changes until it is swapped in.</summary>
+    IStagedSegment Stage(Segment closed, bool compress);
+}
+
+/// <summary>New content for a closed segment. Disposing it without a swap discards it.</summary>
+internal interface IStagedSegment : IDisposable
+{
+    /// <summary>Adds one line with its line feed.</summary>
+    void Write(ReadOnlySpan<byte> line);
+
+    /// <summary>Makes the content durable.</summary>
+    void Finish();
+
+    /// <summary>Replaces the segment. After a crash it has the old content, the new, or both.</summary>
+    void Swap();
+}
+
+/// <summary>Bytes of a torn commit, and where they are kept.</summary>
+internal sealed record TornBytes(string Name, long Length, string Sha256);

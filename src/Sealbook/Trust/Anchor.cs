@@ -1,0 +1,99 @@
+using System.Text;
+using Sealbook.Platform;
+using Sealbook.Sealing;
+
+namespace Sealbook.Trust;
+
+/// <summary>
+/// The latest checkpoint, kept outside the log folder, because a log with its tail cut off is otherwise valid.
+/// It is written after the commit is durable and is not fsynced: it may lag after a power cut, and never leads.
+/// Writes alternate between two checksummed slots, so a torn one leaves the other.
+/// </summary>
+internal sealed class Anchor(string path, string origin, Disk disk) : IDisposable
+{
+    // One disk sector.
+    private const int SlotLength = 512;
+
+    private readonly byte[] _known = new byte[2 * SlotLength];
+    private OpenFile? _file;
+    private FileStamp _stamp;
+    private Checkpoint? _latest;
+    private int _nextSlot;
+
+    /// <summary>For readers. Null when there is no anchor, or neither slot is intact.</summary>
+    public Checkpoint? Read()
+    {
+        using var file = OpenFile.ForReading(path);
+        return Load(file);
+    }
+
+    /// <summary>For the holder of the commit lock. It fails now, before the commit, if the anchor is not writable.</summary>
+    public Checkpoint? ReadForUpdate()
+    {
+        if (_file is null || OpenFile.StampOf(path)?.IsSameFile(_stamp) != true)
+        {
+            Dispose();
+            _file = OpenFile.ForUpdating(path);
+            _stamp = _file?.Stamp ?? default;
+        }
+
+        if (_file is null)
+        {
+            disk.EnsureFolder(Disk.ParentOf(path));
+        }
+
+        return Load(_file);
+    }
+
+    public void Write(Checkpoint checkpoint, ReadOnlySpan<byte> signature)
+    {
+        var slot = _known.AsSpan(_nextSlot * SlotLength, SlotLength);
+        Format(checkpoint, signature, slot);
+        var isNew = _latest is null;
+        _latest = null;
+        if (isNew || _file is null)
+        {
+            disk.Publish(path, [.. slot, .. slot]);
+            return;
+        }
+
+        disk.WriteAt(_file, slot, _nextSlot * SlotLength);
+        (_latest, _nextSlot) = (checkpoint, 1 - _nextSlot);
+    }
+
+    public void Dispose()
+    {
+        _file?.Dispose();
+        _file = null;
+    }
+
+    private static void Format(Checkpoint checkpoint, ReadOnlySpan<byte> signature, Span<byte> slot)
+    {
+        var text = $"{checkpoint.Size} {checkpoint.Root} {Convert.ToBase64String(signature)}";
+        slot.Fill((byte)' ');
+        slot[^1] = (byte)'\n';
+        Encoding.ASCII.GetBytes($"{text} {Checksum(text)}", slot);
+    }
+
+    private static string Checksum(string text) => Sha256.Of(Encoding.ASCII.GetBytes(text)).ToHex()[..16];
+
+    private Checkpoint? Load(OpenFile? file)
+    {
+        Span<byte> slots = stackalloc byte[2 * SlotLength];
+        file?.Read(slots, 0);
+        if (_latest is null || !slots.SequenceEqual(_known))
+        {
+            slots.CopyTo(_known);
+            var (first, second) = (Parse(slots[..SlotLength]), Parse(slots[SlotLength..]));
+            (_latest, _nextSlot) = (first?.Size ?? -1) >= (second?.Size ?? -1) ? (first, 1) : (second, 0);
+        }
+
+        return _latest;
+    }
+
+    private Checkpoint? Parse(ReadOnlySpan<byte> slot) =>
+        Encoding.ASCII.GetString(slot).TrimEnd().Split(' ') is [var size, var root, var signature, var checksum]
+        && checksum == Checksum($"{size} {root} {signature}")
+            ? new Checkpoint(origin, Checkpoint.ParseCount(size), Hash.Parse(root))
+            : null;
+}

@@ -1,0 +1,84 @@
+using System.Security.Cryptography;
+using System.Text;
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Redaction;
+using Sealbook.Sealing;
+
+namespace Sealbook.Trust;
+
+/// <summary>What this machine remembers of one log: the key that it trusts, where the log is, and its secrets.</summary>
+internal sealed class KnownLog(Keyring keyring, string trustedVkey, string location)
+{
+    private const string TrustFile = "log.json";
+
+    private byte[]? _secret;
+
+    /// <summary>The key that the log had when this machine first knew it.</summary>
+    public string TrustedVkey => trustedVkey;
+
+    public string Origin { get; } = SealKey.NameOf(trustedVkey);
+
+    public string Location => location;
+
+    public string Folder => keyring.FolderOf(Origin);
+
+    public string AnchorPath => keyring.AnchorPathOf(Origin);
+
+    public SigningKeys SigningKeys => new(keyring, Origin);
+
+    public KeyedHasher Hasher => new(Derive("keyed hash"));
+
+    /// <summary>Authenticates what is kept in <c>cache/</c>.</summary>
+    public byte[] CacheKey => Derive($"cache {Origin}");
+
+    private string SecretPath => Path.Combine(Folder, "secret.hex");
+
+    public static KnownLog? Read(Keyring keyring, string folder)
+    {
+        var path = Path.Combine(folder, TrustFile);
+        try
+        {
+            return OpenFile.ReadAll(path, 64 * 1024) is { } content && JsonText.Parse(content) is var json
+                ? new KnownLog(keyring, json.Text("vkey"), json.Text("location"))
+                : null;
+        }
+        catch (Exception error) when (error.IsShapeError())
+        {
+            throw new AuditException(ErrorCodes.KeyInvalid, $"{path} is damaged; restore it, or verify with --vkey");
+        }
+    }
+
+    public Anchor OpenAnchor() => new(AnchorPath, Origin, keyring.Disk);
+
+    /// <summary>Stores this durably. A log that replaces <paramref name="predecessor"/> keeps its keyed hashes comparable.</summary>
+    public void Save(KnownLog? predecessor = null)
+    {
+        if (OpenFile.StampOf(SecretPath) is null)
+        {
+            KeyFile.WriteSecret(keyring.Disk, SecretPath, predecessor?.ReadableSecret() ?? RandomNumberGenerator.GetBytes(32));
+        }
+
+        var json = new JsonBuffer().StartObject().Add("vkey", trustedVkey).Add("location", location).EndObject().NewLine();
+        keyring.Disk.Publish(Path.Combine(Folder, TrustFile), json.Span);
+    }
+
+    private byte[]? ReadableSecret()
+    {
+        try
+        {
+            return KeyFile.ReadSecret(SecretPath);
+        }
+        catch (AuditException)
+        {
+            return null;
+        }
+    }
+
+    private byte[] Derive(string purpose)
+    {
+        _secret ??= KeyFile.ReadSecret(SecretPath) ?? throw new AuditException(
+            ErrorCodes.KeyInvalid, $"{SecretPath} is missing. Restore it, or run `sealbook repair --reason TEXT` to start again");
+        return HMACSHA256.HashData(_secret, Encoding.UTF8.GetBytes($"sealbook {purpose}"));
+    }
+}
