@@ -7,4 +7,7 @@ internal sealed class KeyedHasher(byte[] key)
 {
     /// <summary>HMAC-SHA256 of the value, as lowercase hex.</summary>
     public string Hash(ReadOnlySpan<byte> value) => Convert.ToHexStringLower(HMACSHA256.HashData(key, value));
+
+    /// <summary>The same hash, for a value that comes in pieces.</summary>
+    public IncrementalHash Start() => IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, key);
 }

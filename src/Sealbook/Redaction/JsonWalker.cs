@@ -1,0 +1,208 @@
+using System.Text.Json;
+using Sealbook.Json;
+
+namespace Sealbook.Redaction;
+
+/// <summary>Reads a JSON value once, applies the rules by name and position, and hands the result to a sink.</summary>
+internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> json, TSink sink)
+    where TSink : IJsonSink
+{
+    private const int ShortText = 256;
+
+    private readonly ReadOnlySpan<byte> _json = json;
+    private Utf8JsonReader _reader = new(json, JsonText.ReaderOptions);
+#pragma warning disable IDE0044 // The sink may be a struct that changes.
+    private TSink _sink = sink;
+#pragma warning restore IDE0044
+
+    public void Walk(NameInfo context)
+    {
+        _reader.Read();
+        Value(context, [], stackalloc char[ShortText]);
+    }
+
+    /// <summary>Writes the value that the reader is on. <paramref name="owner"/> starts at the object with its command.</summary>
+    private void Value(NameInfo context, ReadOnlySpan<byte> owner, scoped Span<char> scratch)
+    {
+        switch (_reader.TokenType)
+        {
+            case JsonTokenType.StartObject or JsonTokenType.StartArray when context.Secrecy.HidesContainers():
+                _reader.Skip();
+                Hide();
+                break;
+            case JsonTokenType.StartObject:
+                Members(context, scratch);
+                break;
+            case JsonTokenType.StartArray:
+                Elements(context, owner, scratch);
+                break;
+            case JsonTokenType.String:
+                Text(Decode(scratch), context);
+                break;
+            case JsonTokenType.Number when context.Secrecy != Secrecy.None && filter.Hides(context.Secrecy, Decode(scratch)):
+                Hide();
+                break;
+            default:
+                _sink.Literal(_reader.ValueSpan);
+                break;
+        }
+    }
+
+    private void Members(NameInfo parent, scoped Span<char> scratch)
+    {
+        var self = _json[(int)_reader.TokenStartIndex..];
+        var keys = default(KeySet);
+        NameInfo? announced = null;
+        _sink.Open(isObject: true);
+        while (NextItem(inObject: true))
+        {
+            var name = Decode(scratch);
+            var context = filter.Names.Describe(name);
+            if (name.Is("value") || name.Is("values"))
+            {
+                context = announced ??= Announced(self);
+            }
+
+            if (context.Secrecy == Secrecy.None && !context.IsLabel)
+            {
+                context = context with { Secrecy = parent.Secrecy };
+            }
+
+            var owner = name is "args" or "arguments" ? self : [];
+            _sink.Name(name, ref keys);
+            _reader.Read();
+            Value(context, owner, scratch);
+            _sink.EndMember();
+        }
+
+        _sink.Close(isObject: true);
+    }
+
+    /// <summary>What the name says in <c>{"name": "Authorization", "value": ...}</c>.</summary>
+    private readonly NameInfo Announced(ReadOnlySpan<byte> self)
+    {
+        var result = filter.Names.Describe("value");
+        foreach (var name in JsonLookahead.Siblings(self, "name", "key"))
+        {
+            var info = filter.Names.Describe(name);
+            result = info.Secrecy >= result.Secrecy ? info with { IsLabel = false } : result;
+        }
+
+        return result;
+    }
+
+    private void Elements(NameInfo context, ReadOnlySpan<byte> owner, scoped Span<char> scratch)
+    {
+        var rules = RulesAfterCommand(owner);
+        HashSet<int>? phrase = null;
+        var nextLook = 0;
+        var before = default(NameInfo);
+        _sink.Open(isObject: false);
+        for (var index = 0; NextItem(inObject: false); index++)
+        {
+            var own = context with
+            {
+                Secrecy = before.Secrecy > context.Secrecy ? before.Secrecy : context.Secrecy,
+                KeepsHex = before.KeepsHex || context.KeepsHex,
+            };
+            before = default;
+            if (_reader.TokenType is not (JsonTokenType.String or JsonTokenType.Number))
+            {
+                Value(own, [], scratch);
+                continue;
+            }
+
+            nextLook = index < nextLook ? nextLook : JsonLookahead.FindPhrases(_reader, index, ref phrase);
+            var item = Decode(scratch);
+            var secret = rules.Next(item);
+            before = AsName(item, index, context);
+            if (phrase?.Remove(index) == true)
+            {
+                Hide();
+            }
+            else if (secret >= 0)
+            {
+                Text(string.Concat(item[..secret], Findings.Marker), own);
+            }
+            else if (_reader.TokenType == JsonTokenType.String)
+            {
+                Text(item, own);
+            }
+            else
+            {
+                Value(own, [], scratch);
+            }
+        }
+
+        _sink.Close(isObject: false);
+    }
+
+    private readonly ArgumentRules RulesAfterCommand(ReadOnlySpan<byte> owner)
+    {
+        var rules = new ArgumentRules(filter);
+        if (!owner.IsEmpty && JsonLookahead.Siblings(owner, "command", "cmd") is [var command, ..])
+        {
+            rules.Next(command);
+        }
+
+        return rules;
+    }
+
+    /// <summary>What an element says about the next one, as in <c>["Authorization", ...]</c>.</summary>
+    private readonly NameInfo AsName(scoped ReadOnlySpan<char> item, int index, NameInfo array)
+    {
+        if (item.Length > NameWords.MaxLength || !item.All(Chars.IsName))
+        {
+            return default;
+        }
+
+        var info = filter.Names.Describe(item);
+        var isPair = info.Secrecy != Secrecy.None && !array.IsLong && item[0] != '-'
+            && (array.IsHeaders ? index % 2 == 0 : index == 0 && JsonLookahead.OneScalarFollows(_reader));
+        return isPair ? info : info with { Secrecy = Secrecy.None };
+    }
+
+    /// <summary>Moves to the next member or element. Without room for it, moves to the container's end.</summary>
+    private bool NextItem(bool inObject)
+    {
+        if (!Advance())
+        {
+            return false;
+        }
+
+        if (_sink.HasRoom(_reader.CurrentDepth))
+        {
+            return true;
+        }
+
+        var (start, count) = ((int)_reader.TokenStartIndex, 0);
+        do
+        {
+            count++;
+            _reader.Skip();
+        }
+        while (Advance());
+
+        _sink.LeaveOut(inObject, count, _json[start..(int)_reader.TokenStartIndex]);
+        return false;
+    }
+
+    private bool Advance() => _reader.Read() && _reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray);
+
+    private void Text(scoped ReadOnlySpan<char> text, NameInfo context) =>
+        _sink.Text(filter.Hides(context.Secrecy, text) ? Findings.Marker : text, context);
+
+    private void Hide() => _sink.Text(Findings.Marker, default);
+
+    /// <summary>The current token's text, which is good until the next call.</summary>
+    private readonly ReadOnlySpan<char> Decode(Span<char> scratch)
+    {
+        var escaped = _reader.ValueSpan;
+        if (escaped.Length > scratch.Length)
+        {
+            scratch = GC.AllocateUninitializedArray<char>(escaped.Length);
+        }
+
+        return scratch[..JsonText.Decode(escaped, scratch)];
+    }
+}
