@@ -81,7 +81,7 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
     {
         var word = _text[name.Start..name.End];
         var announced = _announced;
-        _announced = Secrecy.None;
+        _announced = _text.At(name.End + name.QuoteLength) == ',' ? announced : Secrecy.None;
         if (word.Is("name") || word.Is("key"))
         {
             var near = _text.Window(value, NameWords.MaxLength);
@@ -111,7 +111,8 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
             ',' => before is '[' or '(' && word[0] != '-' && !Vocabulary.IsVague(word)
                 && ValueReader.QuoteLength(_text, value) > 0,
             '=' when _text[value] == '=' => false,
-            '=' => value == sign + 1 || sign > name.End || _text[sign + 1] == '>',
+            '=' when _text[sign + 1] == '>' => ValueReader.QuoteLength(_text, value) > 0,
+            '=' => value == sign + 1 || sign > name.End,
             _ when name.IsQuoted => true,
             _ => before != '/' && word is not "PASS" && _text[value] is not (':' or '/')
                 && (value > sign + 1 || ValueReader.QuoteLength(_text, value) > 0

@@ -7,7 +7,8 @@ internal interface IJsonSink
 
     void Close(bool isObject);
 
-    void Name(scoped ReadOnlySpan<char> name, ref KeySet siblings);
+    /// <summary>Returns the name as it was taken, when that differs.</summary>
+    string? Name(scoped ReadOnlySpan<char> name, ref KeySet siblings);
 
     void EndMember();
 

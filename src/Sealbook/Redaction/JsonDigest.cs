@@ -52,7 +52,12 @@ internal sealed class JsonDigest(SecretFilter filter, KeyedHasher hasher) : IJso
         }
     }
 
-    public void Name(scoped ReadOnlySpan<char> name, ref KeySet siblings) => Text(name, default);
+    public string? Name(scoped ReadOnlySpan<char> name, ref KeySet siblings)
+    {
+        var redacted = filter.RedactOrNull(name, keepsHex: false);
+        Append(redacted ?? name);
+        return redacted;
+    }
 
     public void EndMember()
     {
@@ -61,12 +66,8 @@ internal sealed class JsonDigest(SecretFilter filter, KeyedHasher hasher) : IJso
         _objects.Peek().Add(BinaryPrimitives.ReadUInt128BigEndian(digest));
     }
 
-    public void Text(scoped ReadOnlySpan<char> text, NameInfo context)
-    {
-        text = filter.RedactOrNull(text, context.KeepsHex) is { } redacted ? redacted : text;
-        Tag('"', Encoding.UTF8.GetByteCount(text));
-        Current.AppendText(text);
-    }
+    public void Text(scoped ReadOnlySpan<char> text, NameInfo context) =>
+        Append(filter.RedactOrNull(text, context.KeepsHex) ?? text);
 
     public void Literal(ReadOnlySpan<byte> json)
     {
@@ -79,6 +80,12 @@ internal sealed class JsonDigest(SecretFilter filter, KeyedHasher hasher) : IJso
     public void LeaveOut(bool inObject, int count, ReadOnlySpan<byte> items) => throw new UnreachableException();
 
     public void Dispose() => _hashes.ForEach(hash => hash.Dispose());
+
+    private void Append(ReadOnlySpan<char> text)
+    {
+        Tag('"', Encoding.UTF8.GetByteCount(text));
+        Current.AppendText(text);
+    }
 
     // 0xFF never occurs in UTF-8, so no text has the same hash as a JSON value.
     private void Tag(char kind, int length)

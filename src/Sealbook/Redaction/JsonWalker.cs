@@ -57,10 +57,16 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
         while (NextItem(inObject: true))
         {
             var name = Decode(scratch);
+            var stored = _sink.Name(name, ref keys);
             var context = filter.Names.Describe(name);
             if (name.Is("value") || name.Is("values"))
             {
                 context = announced ??= Announced(self);
+            }
+            else if (stored is not null)
+            {
+                // The stored key must not hide more than this one did, or a second redaction would change the value.
+                context = context.Stricter(filter.Names.Describe(stored));
             }
 
             if (context.Secrecy == Secrecy.None && !context.IsLabel)
@@ -69,7 +75,6 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
             }
 
             var owner = name is "args" or "arguments" ? self : [];
-            _sink.Name(name, ref keys);
             _reader.Read();
             Value(context, owner, scratch);
             _sink.EndMember();

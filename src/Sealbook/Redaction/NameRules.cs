@@ -85,7 +85,7 @@ internal sealed class NameRules(RedactionSettings settings)
             "seed" or "prompt" when ends => Secrecy.UnlessNumber,
             "pwd" when ends => index == 0 ? Secrecy.UnlessPath : Secrecy.Always,
             "tokens" => Secrecy.Tokens,
-            "token" when Vocabulary.MakesTokenPublic(before) => Secrecy.None,
+            "token" when Vocabulary.MakesTokenPublic(before) || words[index + 1] is "hash" => Secrecy.None,
             "token" when before is "max" or "min" or "per" or "total" or "num" => Secrecy.Tokens,
             "token" when index == 0 || Vocabulary.SaysTrade(before) => Secrecy.Token,
             _ => word.Length >= 5 && EndsInSecretWord(word) ? Secrecy.Always : Secrecy.None,
@@ -117,11 +117,3 @@ internal sealed class NameRules(RedactionSettings settings)
         }
     }
 }
-
-/// <summary>What a name says about the value under it.</summary>
-/// <param name="Secrecy">Which values are hidden.</param>
-/// <param name="KeepsHex"><c>0x</c> with 64 hex digits is a hash here, not a key.</param>
-/// <param name="IsLong">A command or a path, which is cut later than other text.</param>
-/// <param name="IsLabel">A fact about something, such as its name or id.</param>
-/// <param name="IsHeaders">An array here may alternate names and values.</param>
-internal readonly record struct NameInfo(Secrecy Secrecy, bool KeepsHex, bool IsLong, bool IsLabel, bool IsHeaders);

@@ -31,7 +31,7 @@ internal static class SeedPhrases
             count = word.Start - lastEnd > LongestGap ? 0 : count;
             lastEnd = at;
             recent[count % Words] = word;
-            count = HasLength(text[word.Start..at]) ? count + 1 : 0;
+            count = HasLength(text[word.Start..at]) && !IsProse(text[word.Start..at]) ? count + 1 : 0;
             if (count >= Words && Match(text, recent) is { End: > 0 } phrase)
             {
                 if (phrase.Start > end)
@@ -98,6 +98,10 @@ internal static class SeedPhrases
 
         return new Finding(start, end);
     }
+
+    /// <summary>Frequent English words that no list has. They mark a sentence, not a typo.</summary>
+    private static bool IsProse(ReadOnlySpan<char> word) =>
+        word is "the" or "The" or "and" or "for" or "with" or "are" or "was" or "not" or "but" or "its" or "has" or "your";
 
     // Chinese words are one character, and composed Korean ones two.
     private static bool HasLength(ReadOnlySpan<char> word) =>

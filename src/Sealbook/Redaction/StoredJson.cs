@@ -21,18 +21,22 @@ internal struct StoredJson(Redactor redactor, JsonBuffer output, int inputSize) 
 
     public readonly void Close(bool isObject) => _ = isObject ? output.EndObject() : output.EndArray();
 
-    public readonly void Name(scoped ReadOnlySpan<char> name, ref KeySet siblings)
+    public readonly string? Name(scoped ReadOnlySpan<char> name, ref KeySet siblings)
     {
         // A number from an earlier redaction is no part of the key.
         var number = name is [.., ')'] ? name.SkipBack(name.Length - 1, char.IsAsciiDigit) - 2 : -1;
         number = number >= 0 && name.Length - number <= 9 && name[number..].StartsWith(" (") ? number : name.Length;
         var key = redactor.Prepare(name[..number], default);
         var start = output.Length;
-        output.Name(number == name.Length ? key : string.Concat(key, name[number..]));
+        var stored = key.SequenceEqual(name[..number]) ? null : string.Concat(key, name[number..]);
+        output.Name(stored ?? name);
         while (!siblings.Add(output.Span[start..].TrimStart((byte)',')))
         {
-            output.Rewind(start).Name(string.Create(CultureInfo.InvariantCulture, $"{key} ({siblings.NextNumber()})"));
+            stored = string.Create(CultureInfo.InvariantCulture, $"{key} ({siblings.NextNumber()})");
+            output.Rewind(start).Name(stored);
         }
+
+        return stored;
     }
 
     public readonly void EndMember()

@@ -157,7 +157,7 @@ internal static class TokenShapes
         var mark = start;
         start = Math.Max(0, mark - 4);
         return char.IsAsciiDigit(text.At(mark - 1)) && text.Length - mark >= 33 && text.Slice(mark, 33).All(IsEntra)
-            ? text.Skip(mark, IsEntra)
+            ? Math.Max(mark + 33, text.SkipBack(text.Skip(mark, IsEntra), static c => c == '.'))
             : 0;
     }
 
