@@ -56,7 +56,7 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
         var isBare = ValueReader.QuoteLength(_text, at) == 0;
         if (isBare && _text[at] is '{' or '[' && !_text[at..].StartsWith(Findings.Marker))
         {
-            return secrecy.HidesContainers() ? Add(name, at, ValueReader.ContainerEnd(_text, at, open), true, ref findings) : 0;
+            return secrecy.HidesContainers() ? Add(name, at, ContainerEnd(name, at, open), true, ref findings) : 0;
         }
 
         var value = isBare ? ReadBare(name, sign, at, open) : ValueReader.Read(_text, at, open, name.IsQuoted);
@@ -67,6 +67,13 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
         }
 
         return value.End;
+    }
+
+    /// <summary>After a bare name, a bracket may only be the first character of a password.</summary>
+    private readonly int ContainerEnd(Name name, int at, char open)
+    {
+        var end = ValueReader.ContainerEnd(_text, at, open);
+        return name.IsQuoted ? end : ValueReader.WordEnd(_text, end, open);
     }
 
     /// <summary>A number or container in embedded JSON becomes a string, so that the JSON still parses.</summary>
@@ -114,7 +121,7 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
             '=' when _text[sign + 1] == '>' => ValueReader.QuoteLength(_text, value) > 0,
             '=' => value == sign + 1 || sign > name.End,
             _ when name.IsQuoted => true,
-            _ => before != '/' && word is not "PASS" && _text[value] is not (':' or '/')
+            _ => before != '/' && word is not "PASS" && _text[sign + 1] is not (':' or '/')
                 && (value > sign + 1 || ValueReader.QuoteLength(_text, value) > 0
                     || (before != ':' && !Vocabulary.IsVague(word))),
         };
@@ -132,6 +139,13 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
         if (_text[sign] == ':' && _text[at] is '|' or '>')
         {
             return ReadBlock(name, at);
+        }
+
+        // Markdown and JavaScript quote with backticks. One word that is not all lowercase is no command.
+        if (_text[at] == '`' && _text.Skip(at + 1, static c => c > ' ' && c != '`') is var tick && _text.At(tick) == '`'
+            && _text[at + 1] is not ('/' or '.') && !_text[(at + 1)..tick].All(char.IsAsciiLetterLower))
+        {
+            return new Finding(at + 1, tick);
         }
 
         var first = ValueReader.WordEnd(_text, at, open);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sealbook.Redaction;
 
 /// <summary>Character classes and small steps that the scanners share.</summary>
@@ -23,6 +25,7 @@ internal static class Chars
     public static bool StartsWord(this ReadOnlySpan<char> text, int at) =>
         !char.IsAsciiLetterOrDigit(text.At(at - 1)) || text.IsSpaceEscape(at - 2) || text.At(at - 3) == '%';
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Skip(this ReadOnlySpan<char> text, int at, Func<char, bool> accepts)
     {
         while (at < text.Length && accepts(text[at]))

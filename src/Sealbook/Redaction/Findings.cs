@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Sealbook.Redaction;
 
 /// <summary>A stretch of text to hide. With a <paramref name="Quote"/> it is replaced by a quoted marker.</summary>
@@ -47,24 +45,45 @@ internal struct Findings
     }
 
     /// <summary>The text with a marker for each settled finding. Findings that touch share one.</summary>
-    public readonly string Apply(ReadOnlySpan<char> text)
+    public readonly string Apply(ReadOnlySpan<char> text) => string.Create(
+        Write(text, Items, []), new Source(text, Items), static (result, source) => Write(source.Text, source.Items, result));
+
+    /// <summary>Returns the result's length. An empty target only measures, so that a huge text is copied once.</summary>
+    private static int Write(ReadOnlySpan<char> text, IReadOnlyList<Finding> items, Span<char> target)
     {
-        var result = new StringBuilder();
-        var done = -1;
-        foreach (var item in Items)
+        var (done, length) = (0, 0);
+        foreach (var item in items)
         {
-            if (item.Start > done)
+            if (item.Start > done || length == 0)
             {
-                result.Append(text[Math.Max(done, 0)..item.Start]).Append(item.Quote).Append(Marker).Append(item.Quote);
+                length = Copy(text[done..item.Start], target, length);
+                length = Copy(item.Quote is null ? Marker : item.Quote + Marker + item.Quote, target, length);
             }
 
             done = Math.Max(done, item.End);
         }
 
-        return result.Append(text[Math.Max(done, 0)..]).ToString();
+        return Copy(text[done..], target, length);
+    }
+
+    private static int Copy(ReadOnlySpan<char> piece, Span<char> target, int at)
+    {
+        if (!target.IsEmpty)
+        {
+            piece.CopyTo(target[at..]);
+        }
+
+        return at + piece.Length;
     }
 
     private static bool IsInMarker(ReadOnlySpan<char> text, Finding item) =>
         item.End - item.Start <= Marker.Length
         && text[Math.Max(0, item.End - Marker.Length)..Math.Min(text.Length, item.Start + Marker.Length)].IndexOf(Marker) >= 0;
+
+    private readonly ref struct Source(ReadOnlySpan<char> text, IReadOnlyList<Finding> items)
+    {
+        public ReadOnlySpan<char> Text { get; } = text;
+
+        public IReadOnlyList<Finding> Items { get; } = items;
+    }
 }

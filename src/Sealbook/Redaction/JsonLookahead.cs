@@ -44,7 +44,8 @@ internal static class JsonLookahead
     {
         var counter = reader;
         var count = 0;
-        while (count < PhraseWindow && counter.TokenType == JsonTokenType.String && counter.ValueSpan.Length <= LongestEscapedWord)
+        while (count < PhraseWindow && counter.TokenType == JsonTokenType.String
+            && counter.ValueSpan.Length <= LongestEscapedWord)
         {
             count++;
             counter.Read();

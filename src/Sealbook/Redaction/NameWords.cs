@@ -18,7 +18,7 @@ internal readonly ref struct NameWords
         for (var i = 0; i < name.Length; i++)
         {
             var c = name[i];
-            var isLetter = char.IsLetter(c);
+            var isLetter = char.IsAscii(c) ? char.IsAsciiLetter(c) : char.IsLetter(c);
             if (isLetter)
             {
                 if (!inWord || (char.IsAsciiLetterUpper(c) && StartsHump(name, i)))

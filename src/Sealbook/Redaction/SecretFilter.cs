@@ -58,8 +58,13 @@ internal sealed class SecretFilter(RedactionSettings settings)
     /// <summary>The secrets in a text, in order.</summary>
     public Findings Find(ReadOnlySpan<char> text, bool keepsHex)
     {
-        text = text[..CutMarker.StartIn(text)];
         var findings = default(Findings);
+        if (_patterns is null && IsShortWord(text))
+        {
+            return findings;
+        }
+
+        text = text[..CutMarker.StartIn(text)];
         new Assignments(text, Names).Find(ref findings);
         CommandLines.Find(text, Names, ref findings);
         if (text.Length >= 8)
@@ -75,4 +80,8 @@ internal sealed class SecretFilter(RedactionSettings settings)
         findings.Settle(text, _patterns);
         return findings;
     }
+
+    /// <summary>Most keys and head members: too short for a token, and without a sign that another rule needs.</summary>
+    private static bool IsShortWord(ReadOnlySpan<char> text) =>
+        text.Length < TokenShapes.Shortest && text.All(static c => Chars.IsBase64Url(c) || c == '.');
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Sealbook.Redaction;
 
@@ -11,7 +12,7 @@ internal static class SeedPhrases
 
     public static void Find(ReadOnlySpan<char> text, ref Findings findings)
     {
-        if (text.Length < (2 * Words) - 1)
+        if (text.Length < (2 * Words) - 1 || (text.Length < (4 * Words) - 1 && Ascii.IsValid(text)))
         {
             return;
         }

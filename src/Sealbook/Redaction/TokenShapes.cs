@@ -3,13 +3,18 @@ namespace Sealbook.Redaction;
 /// <summary>Finds vendors' tokens by their prefixes. A failed try reads a bounded stretch, and a match is read once.</summary>
 internal static class TokenShapes
 {
-    private const int Shortest = 15;
+    public const int Shortest = 15;
 
     public static void Find(ReadOnlySpan<char> text, ref Findings findings)
     {
         var noJwtBefore = 0;
         for (var at = 0; at <= text.Length - Shortest; at++)
         {
+            if (!MayStart(text[at], text[at + 1]))
+            {
+                continue;
+            }
+
             var start = at;
             var end = text[at] switch
             {
@@ -26,6 +31,17 @@ internal static class TokenShapes
             }
         }
     }
+
+    /// <summary>A quick test that most places in a text fail.</summary>
+    private static bool MayStart(char first, char second) => first switch
+    {
+        'A' or 'S' or 'Q' or ':' or 'x' or 'v' or 'g' or 'd' or 'b' or 'y' or 'w' or 'p' or 'h' => true,
+        's' or 'r' => second is 'k' or 'b' or 'h',
+        'e' => second == 'y',
+        'l' => second == 'i',
+        'n' or 'o' => second is 'p' or 't',
+        _ => false,
+    };
 
     private static int Prefixed(ReadOnlySpan<char> text, int at)
     {

@@ -5,6 +5,11 @@ internal static class Urls
 {
     public static void Find(ReadOnlySpan<char> text, ref Findings findings)
     {
+        if (!text.Contains('/'))
+        {
+            return;
+        }
+
         for (var at = text.Find("://", 0); at >= 0; at = text.Find("://", at + 3))
         {
             FindUserInfo(text, at + 3, ref findings);

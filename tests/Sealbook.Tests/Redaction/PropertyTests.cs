@@ -4,12 +4,14 @@ namespace Sealbook.Tests.Redaction;
 
 public class PropertyTests
 {
-    private static readonly string[] Harmless = ["ls", "-l", "/tmp/a b", "é😀", "x=1", "42", "https://example.com/a?b=c", "&&", "\n"];
+    private static readonly string[] Harmless =
+        ["ls", "-l", "/tmp/a b", "é😀", "x=1", "42", "https://example.com/a?b=c", "&&", "\n"];
 
     private static readonly string[] Pieces =
     [
-        "password", "token", "Authorization", "Cookie", "Bearer ", "--secret", "curl ", "mysql ", "-u", "-p", "name", "value", "=",
-        ":", ": ", " ", " ", "\"", "'", "\\", "\\\"", "\\n", "\n", ",", ";", "&", "|", "{", "}", "[", "]", "(", ")", "<", ">", "</",
+        "password", "token", "Authorization", "Cookie", "Bearer ", "--secret", "curl ", "mysql ", "-u", "-p",
+        "name", "value", "=", ":", ": ", " ", " ",
+        "\"", "'", "\\", "\\\"", "\\n", "\n", ",", ";", "&", "|", "{", "}", "[", "]", "(", ")", "<", ">", "</",
         "$", "`", "://", "@", "/", "a", "USDC", "12", "😀", "é", Hidden, "eyJ", ".", "-----BEGIN PRIVATE KEY-----", "-----END",
         "0x", MadeUp.Fill("{64h}"), MadeUp.Fill("ghp_{36a}"), "orbit velvet canyon ladder pigeon marble ",
     ];

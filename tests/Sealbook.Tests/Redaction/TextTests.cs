@@ -38,6 +38,7 @@ public class TextTests
     [InlineData("db:\n  password: «correct horse battery»\n  host: x")]
     [InlineData("secret: |\n  «one\n  two»\nhost: x")]
     [InlineData("- name: DB_PASSWORD\n  value: «abc»\n- name: HOST\n  value: db")]
+    [InlineData("client_secret: «/{30b}»\nPASSWORD=«{a}b» password: `«hunter2»`")]
     [InlineData("api_key = \"«abc»\" # note")]
     [InlineData("Incorrect API key: «abc123» was sent")]
     [InlineData("the password is «hunter22» now")]
