@@ -71,6 +71,7 @@ internal static class EventCatalogue
         "module.validation_failed" => "Module[ {module}] failed validation[: {code}]",
         "module.call_failed" => "A call to module[ {module}] failed[: {code}]",
         "manifest.migrated" => "Migrated the manifest[ from {fromVersion} to {toVersion}][: {reason}]",
+        "operation.late_outcome" => "Outcome of operation[ {causedBy}], which was already closed",
         "log.created" => "Created the log[ {origin}]",
         "log.segment" => "Opened a new segment",
         "log.recovered" => "Set aside[ {length}] torn bytes[ in {file}]",

@@ -5,6 +5,7 @@ internal static class EventTypes
 {
     public const string ToolCall = "tool.call";
     public const string CommandRun = "command.run";
+    public const string LateOutcome = "operation.late_outcome";
     public const string Created = "log.created";
     public const string Segment = "log.segment";
     public const string Recovered = "log.recovered";
@@ -22,6 +23,10 @@ internal static class EventTypes
         type.StartsWith("log.", StringComparison.OrdinalIgnoreCase)
         || type.StartsWith("guard.", StringComparison.OrdinalIgnoreCase)
         || type.StartsWith("key.", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether retention spares this type whatever the settings say.</summary>
+    public static bool IsAlwaysKept(string type) => type is "key.created" or "key.revoked"
+        || type.StartsWith("log.", StringComparison.Ordinal) || type.StartsWith("guard.", StringComparison.Ordinal);
 
     /// <summary>Returns the type of a caller's event.</summary>
     /// <exception cref="AuditException">It has none, or one that is malformed or reserved.</exception>

@@ -20,6 +20,9 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
 
     public string Origin => SealKey.NameOf(Vkey);
 
+    /// <summary>The highest time in all earlier records.</summary>
+    public DateTimeOffset Clock => Params.Find("state")?.Find("clock")?.Time() ?? default;
+
     /// <summary>Null unless the line is a well-formed <c>log.created</c> or <c>log.segment</c>.</summary>
     public static SegmentOpening? TryRead(ReadOnlySpan<byte> line)
     {
@@ -35,7 +38,7 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
             var subtrees = record.Seq == 0 ? [] : given.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()));
             var opening = new SegmentOpening(
                 given.GetProperty("format").GetInt64(), given.Text("vkey"), new TreeEdge(record.Seq, subtrees), record.Prev, given);
-            _ = SealKey.IdOf(opening.Vkey);
+            _ = (SealKey.IdOf(opening.Vkey), opening.Clock);
             return given.Text("origin") == opening.Origin && SignedNote.IsValidName(opening.Origin) && (record.Seq > 0 || record.Prev == default)
                 ? opening
                 : null;

@@ -10,6 +10,8 @@ internal static unsafe partial class Libc
     public const int Interrupted = 4;
     public const int NotAFolder = 20;
 
+    public const int WriteAndEnter = 2 | 1;
+
     public const int LockShared = 1;
     public const int LockExclusive = 2;
     public const int LockNoWait = 4;
@@ -40,6 +42,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "usleep")]
     public static partial int SleepMicroseconds(uint count);
+
+    [LibraryImport("libc", EntryPoint = "access", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Access(string path, int mode);
 
     /// <summary>The path with every link resolved, or null when it does not exist.</summary>
     public static string? RealPath(string path)

@@ -61,8 +61,8 @@ internal sealed class OpenFile : IDisposable
         return filled;
     }
 
-    /// <summary>A stream over part of the file. Disposing it leaves the file open.</summary>
-    public Stream Slice(long start, long end) => new FileSlice(this, start, end);
+    /// <summary>A stream over part of the file. Disposing it closes the file only if it <paramref name="owns"/> it.</summary>
+    public Stream Slice(long start, long end, bool owns = false) => new FileSlice(this, start, end, owns);
 
     public void Dispose() => Handle.Dispose();
 
@@ -81,13 +81,23 @@ internal sealed class OpenFile : IDisposable
             : Libc.LastError is Libc.NoSuchFile ? null : throw Libc.Failure("open", path);
     }
 
-    private sealed class FileSlice(OpenFile file, long at, long end) : ReadOnlyStream
+    private sealed class FileSlice(OpenFile file, long at, long end, bool owns) : ReadOnlyStream
     {
         public override int Read(Span<byte> buffer)
         {
             var count = file.Read(buffer[..(int)Math.Clamp(end - at, 0, buffer.Length)], at);
             at += count;
             return count;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            if (owns)
+            {
+                file.Dispose();
+            }
+
+            base.Dispose(disposing);
         }
     }
 }

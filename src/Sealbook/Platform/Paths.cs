@@ -23,6 +23,19 @@ internal static class Paths
     public static bool IsInside(string path, string folder) =>
         (Resolved(path) + "/").StartsWith(Resolved(folder).TrimEnd('/') + "/", StringComparison.Ordinal);
 
+    /// <summary>Throws unless a file could be created in this folder, after creating the folder if need be.</summary>
+    public static void RequireCreatable(string folder)
+    {
+        if (OpenFile.StampOf(folder) is not { } found)
+        {
+            RequireCreatable(Disk.ParentOf(folder));
+        }
+        else if (found.IsRegularFile || Libc.Access(folder, Libc.WriteAndEnter) != 0)
+        {
+            throw found.IsRegularFile ? new IOException($"{folder} is a file, not a folder") : Libc.Failure("write in", folder);
+        }
+    }
+
     /// <summary>Expands a leading <c>~/</c>, as people write in settings.</summary>
     public static string ExpandHome(string path) => path.StartsWith("~/", StringComparison.Ordinal) ? Path.Combine(Home(), path[2..]) : path;
 

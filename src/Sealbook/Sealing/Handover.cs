@@ -24,9 +24,9 @@ internal sealed record Handover(long Seq, Hash Root, string From, string To, byt
         json.Text("vkey"),
         StrictBase64.Decode(json.Text("signature")) ?? throw new FormatException("the handover's signature is not base64"));
 
-    public JsonBuffer WriteTo(JsonBuffer json) => json.StartObject()
+    public JsonBuffer WriteMembers(JsonBuffer json) => json
         .Add("vkey", To).Add("previousVkey", From).Add("seq", Seq).Add("root", Root.ToString())
-        .Name("signature"u8).Base64String(Signature).EndObject();
+        .Name("signature"u8).Base64String(Signature);
 
     public bool IsSignedBy(SealKey old) =>
         old.Vkey == From && SealKey.NameOf(To) == SealKey.NameOf(From) && HmacSigner.IsNamedBy(To) == HmacSigner.IsNamedBy(From)

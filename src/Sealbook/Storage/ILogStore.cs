@@ -21,8 +21,14 @@ internal interface ILogStore : IDisposable
     /// <summary>The segments as they stand between two commits, oldest first.</summary>
     SegmentList Snapshot();
 
-    /// <summary>Whether another location holds a log that starts like this one, to tell a copy from a move.</summary>
+    /// <summary>Makes durable whatever a writer that died left behind, for a reader that is about to publish it.</summary>
+    void Sync();
+
+    /// <summary>The origin of the log at another location, to tell a copy from a move.</summary>
     string? OriginAt(string location);
+
+    /// <summary>Creates a folder under <see cref="CacheFolder"/>.</summary>
+    void EnsureCacheFolder(string path);
 
     /// <summary>A derived value, or null when it is missing or unreadable.</summary>
     byte[]? ReadCache(string name);

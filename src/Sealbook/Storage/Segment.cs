@@ -38,8 +38,9 @@ internal abstract class Segment : IDisposable
         return lines.MoveNext() ? lines.Current.ToArray() : [];
     }
 
-    /// <summary>Releases its descriptor. A closed segment opens again when it is next read.</summary>
-    public abstract void Dispose();
+    public virtual void Dispose()
+    {
+    }
 }
 
 /// <summary>A log's segments, oldest first, with what is stored beside them.</summary>
@@ -48,6 +49,9 @@ internal abstract class Segment : IDisposable
 internal sealed class SegmentList(List<Segment> segments, IReadOnlyList<string> strays) : IReadOnlyList<Segment>, IDisposable
 {
     public IReadOnlyList<string> Strays => strays;
+
+    /// <summary>False when a writer would not let go of the lock, so the last commit may yet be cut back.</summary>
+    public bool IsSettled { get; set; } = true;
 
     public int Count => segments.Count;
 

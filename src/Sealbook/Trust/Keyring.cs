@@ -47,9 +47,9 @@ internal sealed class Keyring(string configFolder, string stateFolder, string? k
         }
     }
 
-    public void ForgetPlace(string location)
+    public void ForgetPlace(string location, string origin)
     {
-        if (OpenFile.StampOf(PlacePath(location)) is not null)
+        if (ReadPlace(location) == origin)
         {
             disk.Delete(PlacePath(location));
             disk.SyncFolder(Disk.ParentOf(PlacePath(location)));

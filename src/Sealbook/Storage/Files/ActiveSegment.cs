@@ -3,7 +3,7 @@ using Sealbook.Platform;
 namespace Sealbook.Storage.Files;
 
 /// <summary><c>audit.jsonl</c>, held open so that a rotation cannot take it away from a reader.</summary>
-internal sealed class ActiveSegment : FileSegment
+internal sealed class ActiveSegment : Segment
 {
     private FileStamp _stamp;
 
@@ -28,9 +28,9 @@ internal sealed class ActiveSegment : FileSegment
 
     public override string Version => $"{_stamp.Inode}";
 
-    protected override OpenFile File => Held;
+    public override Stream Open(long offset = 0) => Held.Slice(offset, Length);
 
-    protected override long End => Length;
+    public override Stream OpenNear(long seq) => Open(PlainLines.OffsetNear(Held, Length, seq));
 
     /// <summary>Takes in the file's new length, or returns false when the path now names another file.</summary>
     public bool TryFollow(FileStamp? atPath)
@@ -42,5 +42,9 @@ internal sealed class ActiveSegment : FileSegment
 
     public void Resize(long length) => _stamp = _stamp with { Length = length };
 
-    public override void Dispose() => Held.Dispose();
+    public override void Dispose()
+    {
+        Held.Dispose();
+        base.Dispose();
+    }
 }

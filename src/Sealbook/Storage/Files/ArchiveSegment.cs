@@ -2,12 +2,10 @@ using Sealbook.Platform;
 
 namespace Sealbook.Storage.Files;
 
-/// <summary>A closed segment in <c>audit/</c>. It opens on first use, because a log may have thousands.</summary>
-internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTwin = false) : FileSegment
+/// <summary>A closed segment in <c>audit/</c>. Only its streams hold a descriptor, because a log may have thousands.</summary>
+internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTwin = false) : Segment
 {
-    private OpenFile? _file;
-    private long _end;
-    private GzipBlocks? _gzip;
+    private GzipBlocks? _blocks;
 
     public ArchiveName FileName => name;
 
@@ -23,33 +21,34 @@ internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTw
 
     public override Segment? Twin { get; } = hasTwin ? new ArchiveSegment(folder, name with { IsCompressed = true }) : null;
 
-    protected override OpenFile File => _file ?? OpenNow();
-
-    protected override long End => _end;
-
     private FileStamp? Stamp => OpenFile.StampOf(PathOf(name));
 
-    private GzipBlocks? Gzip => File.Path.EndsWith(".gz", StringComparison.Ordinal) ? _gzip ??= new GzipBlocks(File) : null;
+    public override Stream Open(long offset = 0) => Open(offset, seq: null);
 
-    public override Stream Open(long offset = 0) => Gzip?.Open() ?? base.Open(offset);
-
-    public override Stream OpenNear(long seq) => Gzip?.OpenNear(seq) ?? base.OpenNear(seq);
-
-    public override void Dispose()
-    {
-        _file?.Dispose();
-        Twin?.Dispose();
-        (_file, _gzip) = (null, null);
-    }
+    public override Stream OpenNear(long seq) => Open(0, seq);
 
     private string PathOf(ArchiveName file) => Path.Combine(folder, file.ToString());
 
-    // A plain archive may have been compressed since the folder was listed.
-    private OpenFile OpenNow()
+    private Stream Open(long offset, long? seq)
     {
-        _file = OpenFile.ForReading(PathOf(name)) ?? OpenFile.ForReading(PathOf(name with { IsCompressed = true }))
+        // A plain archive may have been compressed since the folder was listed.
+        var file = OpenFile.ForReading(PathOf(name)) ?? OpenFile.ForReading(PathOf(name with { IsCompressed = true }))
             ?? throw new FileNotFoundException($"{PathOf(name)} is gone");
-        _end = _file.Stamp is { IsRegularFile: true } stamp ? stamp.Length : throw new IOException($"{_file.Path} is not a regular file");
-        return _file;
+        try
+        {
+            var stamp = file.Stamp is { IsRegularFile: true } regular ? regular : throw new IOException($"{file.Path} is not a regular file");
+            if (!file.Path.EndsWith(".gz", StringComparison.Ordinal))
+            {
+                return file.Slice(seq is { } near ? PlainLines.OffsetNear(file, stamp.Length, near) : offset, stamp.Length, owns: true);
+            }
+
+            _blocks = _blocks?.Stamp == stamp ? _blocks : new GzipBlocks(stamp);
+            return offset == 0 ? _blocks.Open(file, seq) : throw new IOException($"{file.Path} was compressed while it was being read");
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
     }
 }

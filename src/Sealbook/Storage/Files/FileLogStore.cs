@@ -35,13 +35,26 @@ internal sealed class FileLogStore : ILogStore
         try
         {
             commits.Enter(ReaderPatience, shared: true);
+            return _folder.List();
         }
         catch (TimeoutException)
         {
             // A commit that is half written then reads as a torn tail, which readers pass over.
+            var segments = _folder.List();
+            segments.IsSettled = false;
+            return segments;
+        }
+    }
+
+    public void Sync()
+    {
+        using var active = OpenFile.ForReading(_folder.Active);
+        if (active is not null)
+        {
+            _disk.Sync(active);
         }
 
-        return _folder.List();
+        _disk.SyncFolder(_folder.Root);
     }
 
     public string? OriginAt(string location)
@@ -49,6 +62,8 @@ internal sealed class FileLogStore : ILogStore
         using var segments = new LogFolder(location).List();
         return segments.Count == 0 ? null : SegmentOpening.TryRead(segments[^1].FirstLine())?.Origin;
     }
+
+    public void EnsureCacheFolder(string path) => _folder.EnsureSubfolder(_disk, path);
 
     public byte[]? ReadCache(string name)
     {

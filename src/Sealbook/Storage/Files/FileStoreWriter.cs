@@ -172,6 +172,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     public void Close()
     {
         Newest?.Dispose();
+        Newest = null;
         _lock.Dispose();
     }
 

@@ -10,7 +10,7 @@ namespace Sealbook.Storage.Files;
 /// each member's size and first <c>seq</c>, so one record can be read without inflating the rest, and <c>zcat</c>
 /// still reads the whole. An archive that another tool compressed is read from its start.
 /// </summary>
-internal sealed class GzipBlocks(OpenFile file)
+internal sealed class GzipBlocks(FileStamp stamp)
 {
     /// <summary>Inflates in a fraction of a millisecond, and is four times the window that deflate can use.</summary>
     public const int BlockSize = 128 * 1024;
@@ -18,8 +18,10 @@ internal sealed class GzipBlocks(OpenFile file)
     private const int PlainHeaderLength = 10;
     private const int HeaderLength = 28;
 
-    private readonly long _length = file.Stamp.Length;
     private readonly List<Block> _blocks = [];
+
+    /// <summary>The file that these blocks describe.</summary>
+    public FileStamp Stamp => stamp;
 
     // Magic, deflate, FEXTRA, no time, Unix; then 16 bytes of extra field: subfield "SB", of 12 bytes.
     private static ReadOnlySpan<byte> Signature => [0x1F, 0x8B, 8, 4, 0, 0, 0, 0, 0, 3, 16, 0, (byte)'S', (byte)'B', 12, 0];
@@ -38,12 +40,11 @@ internal sealed class GzipBlocks(OpenFile file)
         return block;
     }
 
-    public Stream Open() => new BlockStream(this, file, 0);
-
-    public Stream OpenNear(long seq)
+    /// <summary>The lines from the block that holds <paramref name="seq"/>, or from the start. The stream owns the file.</summary>
+    public Stream Open(OpenFile file, long? seq)
     {
         var index = 0;
-        while (BlockAt(index + 1) is { FirstSeq: { } first } && first <= seq)
+        while (seq is not null && BlockAt(file, index + 1) is { FirstSeq: { } first } && first <= seq)
         {
             index++;
         }
@@ -51,15 +52,15 @@ internal sealed class GzipBlocks(OpenFile file)
         return new BlockStream(this, file, index);
     }
 
-    private Block? BlockAt(int index)
+    private Block? BlockAt(OpenFile file, int index)
     {
         Span<byte> header = stackalloc byte[HeaderLength];
-        while (_blocks.Count <= index && (_blocks.Count == 0 ? 0 : _blocks[^1].End) is var start && start < _length)
+        while (_blocks.Count <= index && (_blocks.Count == 0 ? 0 : _blocks[^1].End) is var start && start < stamp.Length)
         {
             var isOurs = file.Read(header, start) == HeaderLength && header.StartsWith(Signature);
             var end = start + BinaryPrimitives.ReadUInt32LittleEndian(header[Signature.Length..]);
-            _blocks.Add(!isOurs && start == 0 ? new Block(0, _length, null)
-                : isOurs && end > start + HeaderLength && end <= _length ? new Block(start, end, BinaryPrimitives.ReadInt64LittleEndian(header[^8..]))
+            _blocks.Add(!isOurs && start == 0 ? new Block(0, stamp.Length, null)
+                : isOurs && end > start + HeaderLength && end <= stamp.Length ? new Block(start, end, BinaryPrimitives.ReadInt64LittleEndian(header[^8..]))
                 : throw new InvalidDataException("the gzip data is cut short or altered"));
         }
 
@@ -76,7 +77,7 @@ internal sealed class GzipBlocks(OpenFile file)
 
         public override int Read(Span<byte> buffer)
         {
-            for (; !buffer.IsEmpty && blocks.BlockAt(index) is { } block; index++)
+            for (; !buffer.IsEmpty && blocks.BlockAt(file, index) is { } block; index++)
             {
                 _inflater ??= new GZipStream(file.Slice(block.Start, block.End), CompressionMode.Decompress);
                 var count = Inflate(_inflater, buffer);
@@ -99,6 +100,7 @@ internal sealed class GzipBlocks(OpenFile file)
         protected override void Dispose(bool disposing)
         {
             _inflater?.Dispose();
+            file.Dispose();
             base.Dispose(disposing);
         }
 

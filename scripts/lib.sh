@@ -1,0 +1,43 @@
+# shellcheck shell=bash
+# Shared by the scripts beside it.
+
+export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
+# Build servers would outlive the script, and keep its output and any lock around it open.
+export MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false
+
+have() { command -v "$1" >/dev/null 2>&1; }
+
+# Installs Debian packages, or says which ones to install.
+install_packages() {
+    local as_root=()
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    if ! have apt-get || { [ "$(id -u)" != 0 ] && ! have sudo; }; then
+        echo "Please install: $*" >&2
+        return 1
+    fi
+    echo "Installing: $*" >&2
+    "${as_root[@]}" apt-get update -qq >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# need COMMAND_OR_PATH:PACKAGE ... installs the packages of those that are missing.
+need() {
+    local missing=() pair
+    for pair in "$@"; do
+        have "${pair%%:*}" || [ -e "${pair%%:*}" ] || missing+=("${pair#*:}")
+    done
+    [ ${#missing[@]} = 0 ] || install_packages "${missing[@]}"
+}
+
+need_native_toolchain() {
+    have dotnet || { echo "Please install the .NET 10 SDK." >&2; return 1; }
+    have clang || have gcc || install_packages gcc libc6-dev
+}
+
+runtime_id() {
+    local system=linux processor=x64
+    [ "$(uname -s)" != Darwin ] || system=osx
+    [ ! -e /etc/alpine-release ] || system=linux-musl
+    case "$(uname -m)" in arm64 | aarch64) processor=arm64 ;; esac
+    echo "$system-$processor"
+}

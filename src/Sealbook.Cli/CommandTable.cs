@@ -1,0 +1,51 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using Sealbook.Cli.Commands;
+
+namespace Sealbook.Cli;
+
+/// <summary>Every command, in the order that help lists them.</summary>
+internal static class CommandTable
+{
+    private static readonly (string Name, Func<Command> Create)[] All =
+    [
+        // Record
+        ("run", RunCommand.Create),
+        ("record", RecordCommand.Create),
+        ("begin", BeginCommand.Create),
+        ("finish", FinishCommand.Create),
+
+        // Read
+        ("status", StatusCommand.Create),
+
+        // Prove
+        ("verify", VerifyCommand.Create),
+        ("checkpoint", CheckpointCommand.Create),
+        ("prove", ProveCommand.Create),
+        ("signer", SignerCommand.Create),
+        ("hash", HashCommand.Create),
+
+        // Upkeep
+        ("rotate", RotateCommand.Create),
+        ("retain", RetainCommand.Create),
+        ("repair", RepairCommand.Create),
+        ("forget", ForgetCommand.Create),
+        (MaintainCommand.Name, MaintainCommand.Create),
+    ];
+
+    /// <summary>When the first argument names a command, only that one is built: a hook pays for start-up on every tool call.</summary>
+    public static Command RootFor(string[] args)
+    {
+        var root = new Command("sealbook", "The audit log for AI agents: an action starts only after its intent is signed and on disk.")
+        {
+            GlobalOptions.Dir, GlobalOptions.Config, new HelpOption(), new VersionOption(),
+        };
+        var named = Array.FindAll(All, command => args.Length > 0 && command.Name == args[0]);
+        foreach (var (_, create) in named.Length > 0 ? named : All)
+        {
+            root.Add(create());
+        }
+
+        return root;
+    }
+}

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class FinishCommand
+{
+    public static Command Create()
+    {
+        var id = new Argument<string>("id") { Description = "The id that begin printed" };
+        var file = new Argument<string?>("file") { Description = "Further members as one JSON object; - for stdin", Arity = ArgumentArity.ZeroOrOne };
+        var result = new MemberOption(Member.Result, "--result", "How it ended [default: success]");
+        return new Command("finish", "Record the outcome of an operation") { id, file, result }.Does(parsed =>
+        {
+            var given = Input.Operand(parsed, file) is { } path ? new Input(path).ReadOneEvent() : new AuditEvent();
+            var outcome = result.ApplyTo(given, parsed);
+            if (given.Result is { } stated && stated != outcome.Result)
+            {
+                throw AuditException.Invalid($"--result says {outcome.Result!.Value.Word()}, and the input says {stated.Word()}");
+            }
+
+            var receipt = Finish(parsed.SiteForWriting(), parsed.GetRequiredValue(id), outcome);
+            if (receipt.Status == RecordStatus.Durable)
+            {
+                receipt.Print();
+            }
+
+            return receipt.Status == RecordStatus.Durable ? ExitCode.Done : ExitCode.Refused;
+        });
+    }
+
+    // Opening would fail before the outcome was printed, and the action has run: so the first commit is the outcome's.
+    private static Receipt Finish(LogSite site, string id, AuditEvent outcome)
+    {
+        using var log = AuditLog.Open(site, create: false, checkWritable: false);
+        return log.FinishAsync(id, outcome).Await();
+    }
+}

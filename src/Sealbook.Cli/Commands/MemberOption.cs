@@ -1,0 +1,34 @@
+using System.CommandLine;
+using Sealbook.Events;
+
+namespace Sealbook.Cli.Commands;
+
+/// <summary>A flag that sets one member of a record.</summary>
+internal sealed class MemberOption : Option<string>
+{
+    private readonly MemberInfo _info;
+    private readonly string? _variable;
+
+    public MemberOption(Member member, string flag, string description, string? variable = null)
+        : base(flag)
+    {
+        (_info, _variable) = (MemberInfo.Of(member), variable);
+        HelpName = _info.Kind == MemberKind.Word ? string.Join('|', _info.Words.Words) : _info.Kind is MemberKind.Text or MemberKind.Link ? "TEXT" : "N";
+        Description = variable is null ? description : $"{description} [default: ${variable}]";
+    }
+
+    /// <summary>The event with this member set, if the flag or its variable was given.</summary>
+    public AuditEvent ApplyTo(AuditEvent item, ParseResult parsed)
+    {
+        try
+        {
+            return (parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable))) is { } text
+                ? item.With(_info.Member, MemberValue.FromText(_info, text))
+                : item;
+        }
+        catch (AuditException)
+        {
+            throw AuditException.Invalid($"{Name} must be {MemberValue.Expected(_info)}");
+        }
+    }
+}

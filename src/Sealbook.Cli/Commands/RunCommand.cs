@@ -1,0 +1,110 @@
+using System.CommandLine;
+using System.ComponentModel;
+using System.Diagnostics;
+using Sealbook.Cli.Processes;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+using Sealbook.Platform;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class RunCommand
+{
+    public static Command Create()
+    {
+        var words = new WrappedCommand();
+        MemberOption[] members =
+        [
+            new(Member.Tool, "--tool", "The tool's name [default: the program's]"),
+            new(Member.Tier, "--tier", "How much confirmation it needs"),
+            new(Member.Level, "--level", "What it can do"),
+            new(Member.Risk, "--risk", "How much harm it could do"),
+            new(Member.User, "--user", "For whom it runs, if not this account", "SEALBOOK_USER"),
+            new(Member.Username, "--username", "That user's display name"),
+            new(Member.Channel, "--channel", "Where the request came from"),
+            new(Member.Agent, "--agent", "The agent that runs it", "SEALBOOK_AGENT"),
+            new(Member.Session, "--session", "The agent's session"),
+            new(Member.ParentSession, "--parent-session", "The session that started that one"),
+            new(Member.Trace, "--trace", "The trace id [default: from $TRACEPARENT]"),
+            new(Member.Request, "--request", "The host's id for the request"),
+            new(Member.CausedBy, "--caused-by", "The id of what caused it"),
+            new(Member.SessionKey, "--session-key", "The session key that it acts under", "SEALBOOK_SESSION_KEY"),
+            new(Member.AmountUsd, "--amount-usd", "What it spends"),
+            new(Member.ChainId, "--chain", "The chain's id"),
+            new(Member.Contract, "--contract", "The contract's address"),
+        ];
+        var command = new Command("run", "Record a command's intent, run it, and record how it ended") { words };
+        Array.ForEach(members, command.Add);
+        return command.Does(parsed => Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
+    }
+
+    private static int Run(ParseResult parsed, string[] words, AuditEvent given)
+    {
+        Ending ending;
+        using (var signals = new SignalRelay())
+        using (var log = parsed.OpenLog())
+        {
+            try
+            {
+                ending = Execute(log.BeginAsync(Intent(log, words, given), signals.Cancelled).Await(), words, signals);
+            }
+            catch (OperationCanceledException) when (signals.Received is { } signal)
+            {
+                ending = new Ending(ExitCode.Signalled + signal, signal);
+            }
+        }
+
+        SignalRelay.MirrorKeyboardInterrupt(ending);
+        return ending.Status;
+    }
+
+    private static AuditEvent Intent(AuditLog log, string[] words, AuditEvent given)
+    {
+        var trace = ActivityContext.TryParse(GlobalOptions.Variable("TRACEPARENT"), null, out var parent) ? parent.TraceId.ToHexString() : null;
+
+        // Arguments are redacted before they are joined, while it is still plain which one follows which flag.
+        var line = WrappedCommand.Quote(log.Filter.RedactArguments(words));
+        return given.With(Member.Type, EventTypes.CommandRun)
+            .With(Member.Params, Payload.Of(json => json.Add("command", line).Add("cwd", Libc.RealPath("."))))
+            .With(Member.Tool, given.Tool ?? Path.GetFileName(words[0]))
+            .With(Member.User, given.User ?? (Environment.UserName is { Length: > 0 } account ? account : null))
+            .With(Member.Trace, given.Trace ?? trace);
+    }
+
+    private static Ending Execute(Operation operation, string[] words, SignalRelay signals)
+    {
+        try
+        {
+            var ending = signals.Start(ChildProcess.OwnLastArguments(words)).Wait();
+            operation.FinishAsync(Outcome(ending)).Await();
+            return ending;
+        }
+        catch (Win32Exception error)
+        {
+            var (status, code, cause) = error.NativeErrorCode == Libc.NoSuchFile
+                ? (ExitCode.CommandNotFound, "COMMAND_NOT_FOUND", "command not found")
+                : (ExitCode.CannotExecute, "COMMAND_NOT_EXECUTABLE", error.Message);
+            Messages.Error(code, $"{words[0]}: {cause}");
+            operation.FinishAsync(new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause }).Await();
+            return new Ending(status, null);
+        }
+        catch (OperationCanceledException)
+        {
+            operation.FinishAsync(new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started" }).Await();
+            throw;
+        }
+    }
+
+    private static AuditEvent Outcome(Ending ending) => new()
+    {
+        ExitCode = ending.Status,
+        Error = ending.Signal is { } signal ? $"ended by signal {signal}" : null,
+        Result = ending switch
+        {
+            { Status: 0 } => AuditResult.Success,
+            { Signal: null } => AuditResult.Failure,
+            { Signal: Posix.Hangup or Posix.Interrupt or Posix.Terminate } => AuditResult.Cancelled,
+            _ => AuditResult.Error,
+        },
+    };
+}

@@ -1,0 +1,100 @@
+using System.CommandLine;
+using System.Text;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+using Sealbook.Proofs;
+using Sealbook.Verification;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class VerifyCommand
+{
+    private const int MaxNoteBytes = 1024 * 1024;
+    private const int MaxProofBytes = 128 * 1024 * 1024;
+
+    private static readonly Argument<string?> Target = new("path") { Description = "A log folder or a proof [default: the log]", Arity = ArgumentArity.ZeroOrOne };
+    private static readonly Option<string> Vkey = new("--vkey") { Description = "The public key to trust, or a file that holds it", HelpName = "KEY" };
+    private static readonly Option<string> Checkpoint = new("--checkpoint") { Description = "A checkpoint that the log must extend", HelpName = "FILE" };
+    private static readonly Option<int> MinKeep = new("--min-keep-days") { Description = "Fail if a record became a stub any sooner", HelpName = "N" };
+    private static readonly Option<int> MinWhole = new("--min-whole-days") { Description = "Fail if a record lost anything any sooner", HelpName = "N" };
+    private static readonly Option<bool> AcceptBreak = new("--accept-break") { Description = "Accept a log that repair started after a loss" };
+
+    public static Command Create() =>
+        new Command("verify", "Check that a log, or a proof from it, is what was signed") { Target, Vkey, Checkpoint, MinKeep, MinWhole, AcceptBreak }
+            .Reports((parsed, asJson) =>
+            {
+                var path = Input.Operand(parsed, Target);
+                var report = FolderOf(path ?? parsed.Folder(), isGiven: path is not null) is { } folder ? VerifyLog(parsed, folder) : VerifyFile(parsed, new Input(path));
+                if (asJson)
+                {
+                    Output.Json(Encoding.UTF8.GetBytes(report.ToJson()));
+                }
+                else
+                {
+                    Print(report);
+                }
+
+                return report.Verdict switch { Verdict.Intact => ExitCode.Done, Verdict.Tampered => ExitCode.Tampered, _ => ExitCode.CannotJudge };
+            });
+
+    // People point at the log's file as readily as at its folder.
+    private static string? FolderOf(string path, bool isGiven) =>
+        !isGiven || (path != "-" && !File.Exists(path)) ? path
+        : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Path.GetFullPath(path))
+        : null;
+
+    private static string? GivenVkey(ParseResult parsed) =>
+        parsed.GetValue(Vkey) is var given && File.Exists(given) ? new Input(given).ReadText(MaxNoteBytes) : given;
+
+    private static VerificationReport VerifyLog(ParseResult parsed, string folder)
+    {
+        using var site = parsed.SiteForReading(folder);
+        using var progress = ProgressBar.OnTerminal("Verifying");
+        var options = new VerifyOptions
+        {
+            Vkey = GivenVkey(parsed),
+            Checkpoint = parsed.GetValue(Checkpoint) is { } file ? new Input(file).ReadText(MaxNoteBytes) : null,
+            MinKeepDays = parsed.GetValue(MinKeep),
+            MinWholeDays = parsed.GetValue(MinWhole),
+            AcceptBreak = parsed.GetValue(AcceptBreak),
+            Progress = progress,
+        };
+        return new LogAudit(site, options).Run(CancellationToken.None);
+    }
+
+    private static VerificationReport VerifyFile(ParseResult parsed, Input input)
+    {
+        if (new Option[] { Checkpoint, MinKeep, MinWhole }.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } unusable)
+        {
+            throw AuditException.Invalid($"{unusable.Name} needs the whole log, and {input.Name} is a file");
+        }
+
+        var given = GivenVkey(parsed) is { } text ? UserInput.Vkey(text) : null;
+        return RecordProof.Verify(input.ReadText(MaxProofBytes), origin => given ?? RememberedVkey(parsed, origin));
+    }
+
+    private static string? RememberedVkey(ParseResult parsed, string origin)
+    {
+        using var site = parsed.SiteForReading();
+        return site.Keyring.Find(origin)?.TrustedVkey;
+    }
+
+    private static void Print(VerificationReport report)
+    {
+        var (headline, colour) = report.Verdict switch
+        {
+            Verdict.Intact => ("Intact", Colour.Green),
+            Verdict.Tampered => ($"TAMPERED ({report.Damage!.Kind.Word()})", Colour.Red),
+            _ => ("Consistent, but the signer is unknown", Colour.Yellow),
+        };
+        Output.Write($"{Style.Paint(headline, colour)}{Style.Paint(report.Origin is null ? "" : $": {report.Origin}", Colour.Plain)}\n");
+        string[] lines =
+        [
+            .. report.Damage is null ? [] : new[] { $"  {report.Damage}" },
+            .. report.Checked.Select(line => $"  checked: {line}"),
+            .. report.Notes.Select(line => $"  note: {line}"),
+            .. report.Proven,
+        ];
+        Array.ForEach(lines, Output.Line);
+    }
+}

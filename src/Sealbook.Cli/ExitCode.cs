@@ -1,0 +1,27 @@
+namespace Sealbook.Cli;
+
+internal static class ExitCode
+{
+    public const int Done = 0;
+    public const int Tampered = 1;
+
+    /// <summary>Bad usage or input, or the log cannot be read or judged.</summary>
+    public const int CannotJudge = 2;
+
+    /// <summary>The record could not be made durable, or the guard said no.</summary>
+    public const int Refused = 3;
+
+    public const int RunRefused = 125;
+    public const int CannotExecute = 126;
+    public const int CommandNotFound = 127;
+
+    /// <summary>Plus the signal's number, as a shell reports it.</summary>
+    public const int Signalled = 128;
+
+    public static int For(AuditException error) => error.Code switch
+    {
+        ErrorCodes.WriteFailed => Refused,
+        ErrorCodes.LogDamaged => Tampered,
+        _ => CannotJudge,
+    };
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Sealbook.Cli.Commands;
+using Sealbook.Cli.Terminal;
+using Sealbook.Platform;
+
+namespace Sealbook.Cli;
+
+/// <summary>The options that say which log, and with which settings.</summary>
+internal static class GlobalOptions
+{
+    public static Option<string> Dir { get; } = new("--dir")
+    {
+        Description = "The log folder [default: $SEALBOOK_DIR, or sealbook/log in the XDG data folder]",
+        HelpName = "DIR",
+        Recursive = true,
+    };
+
+    public static Option<string> Config { get; } = new("--config")
+    {
+        Description = "The settings [default: $SEALBOOK_CONFIG, or sealbook/sealbook.toml in the XDG config folder]",
+        HelpName = "FILE",
+        Recursive = true,
+    };
+
+    public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+
+    public static string Folder(this ParseResult parsed) => parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog;
+
+    /// <summary>Options under which slow upkeep runs in this process: for one that waits for it, or lives long.</summary>
+    public static AuditLogOptions LogOptions(this ParseResult parsed) => new()
+    {
+        SettingsFile = parsed.GetValue(Config) is { } file ? Paths.Absolute(file) : null,
+        Diagnostics = Messages.Text,
+    };
+
+    public static LogSite SiteForReading(this ParseResult parsed, string? folder = null) =>
+        LogSite.ForReading(folder ?? parsed.Folder(), parsed.LogOptions());
+
+    /// <summary>A site whose slow upkeep is left to a detached process, so that this one can exit at once.</summary>
+    public static LogSite SiteForWriting(this ParseResult parsed)
+    {
+        var options = parsed.LogOptions();
+        var site = LogSite.ForWriting(parsed.Folder(), options);
+        options.StartMaintenance = () => MaintainCommand.StartDetached(site);
+        return site;
+    }
+
+    public static AuditLog OpenLog(this ParseResult parsed, bool create = true) => AuditLog.Open(parsed.SiteForWriting(), create);
+
+    /// <summary>Opens an existing log for a command that does the upkeep itself.</summary>
+    public static AuditLog OpenForUpkeep(this ParseResult parsed)
+    {
+        var options = parsed.LogOptions();
+        options.StartMaintenance = () => { };
+        return AuditLog.Open(LogSite.ForWriting(parsed.Folder(), options), create: false);
+    }
+}

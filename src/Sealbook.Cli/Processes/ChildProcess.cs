@@ -1,0 +1,135 @@
+using System.ComponentModel;
+using System.Runtime.InteropServices;
+using System.Text;
+using Sealbook.Platform;
+
+namespace Sealbook.Cli.Processes;
+
+/// <summary>How a process ended: with an exit status, or by a signal.</summary>
+internal readonly record struct Ending(int Status, int? Signal);
+
+/// <summary>
+/// A process started as a shell would start it. <c>System.Diagnostics.Process</c> looks in the working folder before
+/// <c>PATH</c>, leaves SIGPIPE ignored, and re-encodes arguments that are not UTF-8.
+/// </summary>
+internal sealed unsafe class ChildProcess
+{
+    private readonly int _pid;
+    private volatile bool _hasEnded;
+
+    private ChildProcess(int pid) => _pid = pid;
+
+    /// <summary>Starts a command that shares this process's stdio, environment and process group.</summary>
+    /// <exception cref="Win32Exception">It could not be started.</exception>
+    public static ChildProcess Start(IReadOnlyList<byte[]> command)
+    {
+        try
+        {
+            return Spawn(command, detached: false);
+        }
+        catch (Win32Exception error) when (error.NativeErrorCode == Posix.NotAProgram)
+        {
+            // A script with no #! line. The arguments stay arguments: none is parsed by the shell.
+            return Spawn([.. Encode(["/bin/sh", "-c", "exec \"$@\"", "sh"]), .. command], detached: false);
+        }
+    }
+
+    /// <summary>Starts a command that outlives this process, and holds none of its descriptors, so nobody waits for it.</summary>
+    public static void StartDetached(IReadOnlyList<string> command)
+    {
+        var child = Spawn(Encode(command), detached: true);
+        new Thread(() => Posix.Wait(child._pid, out _, 0)) { IsBackground = true }.Start();
+    }
+
+    /// <summary>This process's last arguments as the bytes that it was given.</summary>
+    public static IReadOnlyList<byte[]> OwnLastArguments(IReadOnlyList<string> decoded)
+    {
+        if (!OperatingSystem.IsLinux() || decoded.All(argument => Ascii.IsValid(argument)) || !File.Exists("/proc/self/cmdline"))
+        {
+            return Encode(decoded);
+        }
+
+        var line = File.ReadAllBytes("/proc/self/cmdline");
+        var all = new List<byte[]>();
+        foreach (var range in ((ReadOnlySpan<byte>)line.AsSpan(..^1)).Split((byte)0))
+        {
+            all.Add(line[range.Start.Value..range.End.Value]);
+        }
+
+        return all[^decoded.Count..];
+    }
+
+    public void Signal(int signal) => _ = _hasEnded ? 0 : Posix.Kill(_pid, signal);
+
+    public Ending Wait()
+    {
+        int status;
+        while (Posix.Wait(_pid, out status, 0) < 0)
+        {
+            if (Libc.LastError != Libc.Interrupted)
+            {
+                throw Libc.Failure("wait for", "the command");
+            }
+        }
+
+        _hasEnded = true;
+        return (status & 0x7F) is > 0 and var signal ? new Ending(ExitCode.Signalled + signal, signal) : new Ending((status >> 8) & 0xFF, null);
+    }
+
+    private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
+
+    private static ChildProcess Spawn(IReadOnlyList<byte[]> command, bool detached)
+    {
+        byte* attributes = Allocate(Posix.OpaqueSize), actions = Allocate(Posix.OpaqueSize), signals = Allocate(Posix.OpaqueSize);
+        nint[] arguments = [.. command.Select(ToNative), 0];
+        Check(Posix.InitAttributes(attributes));
+        Check(Posix.InitActions(actions));
+        try
+        {
+            foreach (var signal in ProcessSetUp.IgnoredHere)
+            {
+                Check(Posix.AddSignal(signals, signal));
+            }
+
+            Check(Posix.SetDefaultSignals(attributes, signals));
+            Check(Posix.SetFlags(attributes, (short)(Posix.SpawnResetsSignals | (detached ? Posix.SpawnStartsSession : 0))));
+            foreach (var descriptor in detached ? OpenDescriptors() : [])
+            {
+                Check(descriptor <= 2 ? Posix.AddOpen(actions, descriptor, "/dev/null", 2, 0) : Posix.AddClose(actions, descriptor));
+            }
+
+            fixed (nint* list = arguments)
+            {
+                Check(Posix.Spawn(out var pid, arguments[0], actions, attributes, list, Posix.Environment));
+                return new ChildProcess(pid);
+            }
+        }
+        finally
+        {
+            _ = (Posix.DestroyActions(actions), Posix.DestroyAttributes(attributes));
+            Array.ForEach([.. arguments, (nint)attributes, (nint)actions, (nint)signals], memory => NativeMemory.Free((void*)memory));
+        }
+    }
+
+    // Only Linux tolerates closing a descriptor that has gone by the time of the spawn.
+    private static IEnumerable<int> OpenDescriptors() => OperatingSystem.IsLinux()
+        ? OpenFile.NamesIn("/proc/self/fd").Select(int.Parse).Union([0, 1, 2])
+        : [0, 1, 2];
+
+    private static byte* Allocate(int size) => (byte*)NativeMemory.AllocZeroed((nuint)size);
+
+    private static nint ToNative(byte[] text)
+    {
+        var memory = Allocate(text.Length + 1);
+        text.CopyTo(new Span<byte>(memory, text.Length));
+        return (nint)memory;
+    }
+
+    private static void Check(int error)
+    {
+        if (error != 0)
+        {
+            throw new Win32Exception(error);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+using Sealbook.Platform;
+using Sealbook.Settings;
+
+namespace Sealbook;
+
+/// <summary>How to open a log. The defaults match the command line, so both see the same keys and settings.</summary>
+public sealed class AuditLogOptions
+{
+    /// <summary>The settings. When null, they are read from <see cref="SettingsFile"/>.</summary>
+    public AuditSettings? Settings { get; set; }
+
+    /// <summary>
+    /// The settings file. When null it is <c>$SEALBOOK_CONFIG</c>, or else <c>sealbook.toml</c> in
+    /// <see cref="ConfigFolder"/> if there is one.
+    /// </summary>
+    public string? SettingsFile { get; set; }
+
+    /// <summary>Where keys are kept, outside the log folder. The default is <c>$XDG_CONFIG_HOME/sealbook</c>.</summary>
+    public string? ConfigFolder { get; set; }
+
+    /// <summary>Where anchors are kept, outside the log folder. The default is <c>$XDG_STATE_HOME/sealbook</c>.</summary>
+    public string? StateFolder { get; set; }
+
+    /// <summary>How long a write waits for another process's lock before it fails. The default is ten seconds.</summary>
+    public TimeSpan LockTimeout { get; set; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>The clock.</summary>
+    public TimeProvider TimeProvider { get; set; } = TimeProvider.System;
+
+    /// <summary>Where records that could not be written, and warnings, are printed. The default is standard error.</summary>
+    public TextWriter? Diagnostics { get; set; }
+
+    internal Disk Disk { get; set; } = Disk.Real;
+
+    /// <summary>Starts compression and retention elsewhere, for a process that will not live to finish them.</summary>
+    internal Action? StartMaintenance { get; set; }
+
+    /// <summary>Takes what retention removed out of the search index. Unless it returns true, the index is deleted.</summary>
+    internal Func<LogSite, bool>? UpdateIndex { get; set; }
+}

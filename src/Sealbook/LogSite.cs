@@ -1,0 +1,111 @@
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Settings;
+using Sealbook.Storage;
+using Sealbook.Storage.Files;
+using Sealbook.Trust;
+
+namespace Sealbook;
+
+/// <summary>A log's surroundings: its store, the keyring, the settings and the clock. Opening one touches no log.</summary>
+internal sealed class LogSite : IDisposable
+{
+    private readonly Lock _printing = new();
+
+    public LogSite(ILogStore store, AuditLogOptions options, bool onlyReads = false)
+    {
+        Store = store;
+        Options = options;
+        ConfigFolder = Paths.Absolute(options.ConfigFolder ?? Paths.DefaultConfig);
+        StateFolder = Paths.Absolute(options.StateFolder ?? Paths.DefaultState);
+        SettingsFile = options.Settings is null ? FindSettingsFile(onlyReads) : null;
+        RequireOutside(SettingsFile, "the settings file", ErrorCodes.SettingsInvalid);
+        Settings = SettingsFile is null ? Validated(options.Settings ?? new AuditSettings()) : AuditSettings.Load(SettingsFile);
+        Keyring = new Keyring(ConfigFolder, StateFolder, Settings.Signing.KeyPath is { } key ? Paths.Absolute(key) : null, options.Disk);
+        RequireOutside(Keyring.KeyPath, "signing.key_path", ErrorCodes.SettingsInvalid);
+        RequireOutside(ConfigFolder, "the config folder, which holds the keys,", ErrorCodes.InputInvalid);
+        RequireOutside(StateFolder, "the state folder, which holds the anchor,", ErrorCodes.InputInvalid);
+    }
+
+    public ILogStore Store { get; }
+
+    public AuditLogOptions Options { get; }
+
+    public AuditSettings Settings { get; }
+
+    public string? SettingsFile { get; }
+
+    public string ConfigFolder { get; }
+
+    public string StateFolder { get; }
+
+    public Keyring Keyring { get; }
+
+    public TimeProvider Time => Options.TimeProvider;
+
+    public DateTimeOffset Now => Timestamp.Truncate(Time.GetUtcNow());
+
+    public static LogSite ForWriting(string folder, AuditLogOptions? options) => InFolder(folder, options ?? new(), onlyReads: false);
+
+    public static LogSite ForReading(string folder, AuditLogOptions? options) => InFolder(folder, options ?? new(), onlyReads: true);
+
+    /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
+    public void Report(string line)
+    {
+        lock (_printing)
+        {
+            try
+            {
+                (Options.Diagnostics ?? Console.Error).WriteLine(TerminalText.Escape(line));
+            }
+            catch (IOException)
+            {
+                // The disk that is full may hold stderr too. The caller must still get its action's result.
+            }
+        }
+    }
+
+    public AuditException NoLog() => new(
+        ErrorCodes.LogNotFound, $"there is no log at {Store.Location}; the first `sealbook run` or `sealbook record` creates it");
+
+    public void Dispose() => Store.Dispose();
+
+    private static LogSite InFolder(string folder, AuditLogOptions options, bool onlyReads)
+    {
+        try
+        {
+            return new LogSite(new FileLogStore(folder, options.Disk), options, onlyReads);
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            throw onlyReads ? AuditException.Unreadable(error.Message, error) : AuditException.WriteFailed(error.Message, error);
+        }
+    }
+
+    private static AuditSettings Validated(AuditSettings settings) => SettingsRules.FirstProblem(settings) is var (key, problem)
+        ? throw new AuditException(ErrorCodes.SettingsInvalid, $"{key} {problem}")
+        : settings;
+
+    private string? FindSettingsFile(bool onlyReads)
+    {
+        if ((Options.SettingsFile ?? Environment.GetEnvironmentVariable("SEALBOOK_CONFIG")) is { Length: > 0 } named)
+        {
+            return Paths.Absolute(named);
+        }
+
+        // A writer that cannot tell whether there are settings must not go on without them. An auditor with no home may.
+        var path = Path.Combine(ConfigFolder, "sealbook.toml");
+        return Path.Exists(path) || (!onlyReads && OpenFile.StampOf(path) is not null) ? path : null;
+    }
+
+    private void RequireOutside(string? path, string what, string code)
+    {
+        if (path is not null && Path.IsPathRooted(Store.Location) && Paths.IsInside(path, Store.Location))
+        {
+            throw new AuditException(
+                code,
+                $"{what} is inside the log folder {Store.Location}, where whoever can edit the log could edit it too; "
+                + $"give the log a folder of its own, or move {path}");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using Sealbook.Events;
+using Sealbook.Format;
+using Sealbook.Platform;
+using Sealbook.Reading;
+using Sealbook.Retention;
+using Sealbook.Writing;
+
+namespace Sealbook;
+
+/// <summary>How a log stands, found by doing all that a write would do short of adding a record. It creates no log.</summary>
+internal sealed class LogStatus
+{
+    /// <summary>Why a write would fail now.</summary>
+    public AuditException? Problem { get; private set; }
+
+    /// <summary>The authenticated end of the log. Null when there is none, or it cannot be authenticated.</summary>
+    public ChainHead? Head { get; private set; }
+
+    public string? Origin { get; private set; }
+
+    public string? Vkey => Head?.Vkey;
+
+    public long Records { get; private set; }
+
+    public int Segments { get; private set; }
+
+    public long Bytes { get; private set; }
+
+    public (long Seq, DateTimeOffset Time, string? Type)? Last { get; private set; }
+
+    public string? MaintenanceError { get; private set; }
+
+    public static LogStatus Of(LogSite site)
+    {
+        var status = new LogStatus();
+        status.Attempt(() => status.Probe(site));
+        status.Attempt(() => status.Measure(site));
+        return status;
+    }
+
+    private void Attempt(Action step)
+    {
+        try
+        {
+            LogWriter.FailClosed(() =>
+            {
+                step();
+                return true;
+            });
+        }
+        catch (AuditException error)
+        {
+            Problem ??= error.Code == ErrorCodes.LogNotFound ? null : error;
+        }
+    }
+
+    private void Probe(LogSite site)
+    {
+        try
+        {
+            using var writer = LogWriter.Open(site, create: false);
+            Head = writer.Probe();
+            MaintenanceError = MaintenanceNote.Read(writer.Cache).Error;
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
+        {
+            Array.ForEach([site.Store.Location, site.ConfigFolder, site.StateFolder], Paths.RequireCreatable);
+        }
+    }
+
+    private void Measure(LogSite site)
+    {
+        using var snapshot = LogSnapshot.Open(site);
+        (Origin, Records, Segments, Bytes) = (snapshot.Origin, snapshot.Size, snapshot.Segments.Count, snapshot.Segments.Sum(segment => segment.Length));
+        Last = RecordLine.TryParse(snapshot.LastLine, out var last) ? (last.Seq, last.Time, new RecordFields(last.Head).Text(Member.Type)) : null;
+    }
+}

@@ -1,0 +1,51 @@
+using Sealbook.Events;
+
+namespace Sealbook;
+
+/// <summary>An operation whose intent is recorded. Disposing it unfinished records the outcome <c>unknown</c>.</summary>
+public sealed class Operation : IAsyncDisposable
+{
+    private readonly AuditLog _log;
+    private readonly long _started;
+    private int _isFinished;
+
+    internal Operation(AuditLog log, Receipt intent)
+    {
+        _log = log;
+        Intent = intent;
+        _started = log.Site.Time.GetTimestamp();
+    }
+
+    /// <summary>The id that the intent and the outcome share.</summary>
+    public string Id => Intent.Id;
+
+    /// <summary>Where the intent is in the log.</summary>
+    public Receipt Intent { get; }
+
+    /// <summary>Records the outcome. See <see cref="FinishAsync(AuditEvent)"/>.</summary>
+    public Task<Receipt> FinishAsync(AuditResult result = AuditResult.Success) => FinishAsync(new AuditEvent { Result = result });
+
+    /// <summary>
+    /// Records the outcome, with members such as <see cref="AuditEvent.TxHash"/>. It cannot be cancelled, and does not
+    /// throw when the log is unwritable: the outcome then waits in memory, and the receipt says so.
+    /// </summary>
+    /// <exception cref="AuditException">The operation is already finished, or the outcome is invalid.</exception>
+    public Task<Receipt> FinishAsync(AuditEvent outcome)
+    {
+        ArgumentNullException.ThrowIfNull(outcome);
+        var elapsed = Math.Round((decimal)_log.Site.Time.GetElapsedTime(_started).TotalMilliseconds);
+        var draft = _log.Drafter.Outcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
+        return Interlocked.Exchange(ref _isFinished, 1) == 0
+            ? _log.WriteOutcomeAsync(draft)
+            : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
+    }
+
+    /// <summary>Records <c>unknown</c> unless the operation is finished.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (Volatile.Read(ref _isFinished) == 0)
+        {
+            await FinishAsync(AuditResult.Unknown).ConfigureAwait(false);
+        }
+    }
+}

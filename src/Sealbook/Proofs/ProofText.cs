@@ -1,0 +1,44 @@
+using System.Globalization;
+using System.Text.Json;
+using Sealbook.Json;
+using Sealbook.Sealing;
+using Sealbook.Verification;
+
+namespace Sealbook.Proofs;
+
+/// <summary>
+/// The layout of C2SP tlog-proof: a header, <c>extra</c>, a numbered position, the path, an empty line and the
+/// checkpoint. <c>extra</c> is a JSON object, and nothing in it is believed until it has been checked.
+/// </summary>
+internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList<Hash> Path, SignedNote Note)
+{
+    private const int MaxPathLength = 64;
+
+    public Checkpoint Checkpoint { get; } = Checkpoint.Parse(Note.Text);
+
+    public static string Format(string header, Func<JsonBuffer, JsonBuffer> extra, string position, IEnumerable<Hash> path, SignedTree tree)
+    {
+        var json = SignerTrail.WriteMembers(extra(new JsonBuffer().StartObject()), tree.Keys).EndObject();
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"{header}\nextra {Convert.ToBase64String(json.Span)}\n{position}\n{string.Concat(path.Select(hash => $"{hash}\n"))}\n{tree.Note.Format()}");
+    }
+
+    /// <exception cref="AuditException">The text does not start with <paramref name="header"/>.</exception>
+    /// <exception cref="FormatException">It does, and the rest is malformed.</exception>
+    public static ProofText Parse(string text, string header, string positionName)
+    {
+        var parts = UserInput.Tidy(text).Split("\n\n", 2);
+        var lines = parts[0].Split('\n');
+        if (lines[0] != header)
+        {
+            throw AuditException.Invalid($"this is not a proof: its first line must be {header}");
+        }
+
+        return parts.Length == 2 && lines is [_, var extra, var position, .. { Length: <= MaxPathLength } path]
+            && extra.Split(' ') is ["extra", var encoded] && StrictBase64.Decode(encoded) is { } json
+            && position.Split(' ') is [var name, var number] && name == positionName
+                ? new ProofText(JsonText.Parse(json), Checkpoint.ParseCount(number), [.. path.Select(Hash.Parse)], SignedNote.Parse(parts[1]))
+                : throw new FormatException($"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
+    }
+}

@@ -1,0 +1,50 @@
+using Sealbook.Json;
+using Sealbook.Platform;
+
+namespace Sealbook.Settings;
+
+/// <summary>The content of <c>sealbook.toml</c>. A new instance holds the defaults.</summary>
+public sealed record AuditSettings
+{
+    private const int MaxFileLength = 1024 * 1024;
+
+    /// <summary>The <c>[signing]</c> table.</summary>
+    public SigningSettings Signing { get; init; } = new();
+
+    /// <summary>The <c>[record]</c> table.</summary>
+    public RecordSettings Record { get; init; } = new();
+
+    /// <summary>The <c>[redaction]</c> table.</summary>
+    public RedactionSettings Redaction { get; init; } = new();
+
+    /// <summary>The <c>[rotation]</c> table.</summary>
+    public RotationSettings Rotation { get; init; } = new();
+
+    /// <summary>The <c>[retention]</c> table.</summary>
+    public RetentionSettings Retention { get; init; } = new();
+
+    /// <summary>Reads a settings file. A relative path in it starts from the file's folder.</summary>
+    /// <exception cref="AuditException">The file is missing or unreadable, or has an unknown key or a bad value.</exception>
+    public static AuditSettings Load(string path)
+    {
+        path = Paths.Absolute(path);
+        string text;
+        try
+        {
+            using var file = File.OpenRead(path);
+            text = TextInput.ReadAll(file, MaxFileLength);
+        }
+        catch (Exception error) when (error is AuditException || Disk.IsFailure(error))
+        {
+            var cause = error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
+                : Directory.Exists(path) ? "it is a folder" : error.Message;
+            throw new AuditException(ErrorCodes.SettingsInvalid, $"cannot read the settings at {path}: {cause}", error);
+        }
+
+        return SettingsReader.Read(TomlTable.Parse(text, path), Disk.ParentOf(path));
+    }
+
+    /// <summary>Reads settings from TOML text.</summary>
+    /// <exception cref="AuditException">It has an unknown key or a bad value.</exception>
+    public static AuditSettings Parse(string toml) => SettingsReader.Read(TomlTable.Parse(toml, "settings"), Environment.CurrentDirectory);
+}

@@ -1,0 +1,101 @@
+using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
+using Sealbook.Sealing;
+using Sealbook.Storage;
+
+namespace Sealbook.Verification;
+
+/// <summary>Checks consecutive segments in parallel, then that each continues the one before it.</summary>
+internal sealed class ChainCheck
+{
+    private ChainCheck(List<SegmentReport> reports, List<SegmentReport> twins) => (Reports, Twins) = (reports, twins);
+
+    public List<SegmentReport> Reports { get; }
+
+    /// <summary>Compressed forms that stand beside a plain one.</summary>
+    public List<SegmentReport> Twins { get; }
+
+    public Damage? Damage { get; private set; }
+
+    public long? TornLength { get; private set; }
+
+    public static ChainCheck Run(IReadOnlyList<Segment> segments, CheckPlan plan, Checkpoint? anchor)
+    {
+        Segment[] all = [.. segments, .. segments.Select(segment => segment.Twin).OfType<Segment>()];
+        var reports = new SegmentReport[all.Length];
+        try
+        {
+            // The active segment has the most signatures, so it starts first.
+            var order = Partitioner.Create(Enumerable.Range(0, all.Length).Reverse(), EnumerablePartitionerOptions.NoBuffering);
+            var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = plan.Cancellation };
+            Parallel.ForEach(order, options, index => reports[index] = SegmentCheck.Run(all[index], plan));
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.Flatten().InnerExceptions[0]);
+        }
+
+        var check = new ChainCheck([.. reports[..segments.Count]], [.. reports[segments.Count..]]);
+        check.JudgeTail(anchor);
+        check.Damage = check.FirstDamage() ?? AnchorCheck.Compare(check.Reports, anchor);
+        return check;
+    }
+
+    private void JudgeTail(Checkpoint? anchor)
+    {
+        var last = Reports[^1];
+        TornLength = TornTail.Find(last.Segment, last, anchor);
+        if (TornLength is not null)
+        {
+            last.DropTornTail();
+        }
+        else if (last.Damage?.Kind == DamageKind.MissingSignature && anchor?.Size > last.Edge.Size)
+        {
+            last.Damage = AnchorCheck.Cut(last, anchor.Value, "the anchor");
+        }
+    }
+
+    private Damage? FirstDamage()
+    {
+        for (var i = 0; i < Reports.Count; i++)
+        {
+            var twin = Twins.Find(candidate => candidate.Segment == Reports[i].Segment.Twin);
+            if (((i > 0 ? Joint(Reports[i - 1], Reports[i]) : null) ?? Reports[i].Damage ?? TwinDamage(Reports[i], twin)) is { } damage)
+            {
+                return damage;
+            }
+        }
+
+        return null;
+    }
+
+    private Damage? Joint(SegmentReport before, SegmentReport next)
+    {
+        var expected = before.Edge.Size;
+        if (next.Opening is not { } opening)
+        {
+            return new Damage(next.Damage!.Kind, expected, next.Damage.Message, next.Segment.Name, 1);
+        }
+
+        return Misplaced(next, expected, Reports)
+            ?? (opening.Edge.SameAs(before.Edge) && opening.Prev == before.LastLeaf && opening.Vkey == before.LastVkey
+                ? null
+                : next.At(expected, DamageKind.Altered, $"this segment does not continue {before.Segment.Name}"));
+    }
+
+    /// <summary>Null when the segment starts at <paramref name="expected"/>.</summary>
+    public static Damage? Misplaced(SegmentReport next, long expected, List<SegmentReport> all)
+    {
+        var (kind, message) = next.FirstSeq < expected
+            ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
+            : (DamageKind.Missing, all.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
+                ? $"the archives are out of order: {swapped.Segment.Name} belongs here"
+                : $"records {expected} to {next.FirstSeq - 1} are missing before this file");
+        return next.Opening is null || next.FirstSeq == expected ? null : new Damage(kind, expected, message, next.Segment.Name, 1);
+    }
+
+    private static Damage? TwinDamage(SegmentReport plain, SegmentReport? twin) => twin is null ? null
+        : twin.Damage ?? (twin.FirstSeq == plain.FirstSeq && twin.Edge.SameAs(plain.Edge)
+            ? null
+            : twin.At(twin.FirstSeq, DamageKind.Altered, $"this file does not hold the same records as {plain.Segment.Name}"));
+}

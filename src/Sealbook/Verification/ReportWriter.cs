@@ -1,0 +1,105 @@
+using Sealbook.Format;
+using Sealbook.Platform;
+using Sealbook.Sealing;
+using Sealbook.Trust;
+
+namespace Sealbook.Verification;
+
+/// <summary>Words what a check of a log covered, and what it could not.</summary>
+internal sealed class ReportWriter(ChainCheck chain, LocalTrust trust, KeyHistory? keys, string? trusted, VerifyOptions options, Checkpoint? given)
+{
+    private readonly List<RetentionRecord> _passes = [.. chain.Reports.SelectMany(report => report.Retentions)];
+
+    public VerificationReport Write(Damage? damage, IReadOnlyList<string> strays)
+    {
+        var repair = chain.Reports.Select(report => report.Break).FirstOrDefault(found => found is not null);
+        var report = new VerificationReport
+        {
+            Damage = damage ?? (options.AcceptBreak ? null : repair),
+            Origin = chain.Reports[0].Opening?.Origin,
+            TrustedVkey = trusted,
+            Vkey = keys?.Current,
+            Records = chain.Reports[^1].CommittedSize,
+            Segments = chain.Reports.Count,
+            Signatures = chain.Reports.Sum(segment => segment.Signatures),
+            Summaries = chain.Reports.Sum(segment => segment.Pruning.CountOf(RecordForm.Summary)),
+            Stubs = chain.Reports.Sum(segment => segment.Pruning.CountOf(RecordForm.Stub)),
+            ShortestWholeDays = _passes.Min(pass => (int?)pass.SummarizeAfterDays),
+            ShortestKeepDays = _passes.Min(pass => (int?)pass.KeepDays),
+            TailChecked = trust.Anchor is not null,
+            TornBytes = chain.TornLength ?? 0,
+        };
+        return damage is not null ? report : report with { Checked = [.. Checked(report)], Notes = [.. Notes(report, repair, strays)] };
+    }
+
+    public static string Count(long count, string noun, string? plural = null) => $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
+
+    private IEnumerable<string> Checked(VerificationReport report)
+    {
+        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, "file")}: every hash and link, and {Count(report.Signatures, "signature")}";
+        if (trusted is not null)
+        {
+            var source = options.Vkey is null ? "which this machine knows" : "which you gave";
+            var rotations = keys!.Handovers.Count == 0 ? "" : $", through {Count(keys.Handovers.Count, "signer rotation")}";
+            yield return $"the signer is {trusted}, {source}{rotations}";
+        }
+
+        if (trust.Anchor is { } anchor)
+        {
+            yield return $"the tail is whole: the log reaches its anchor at {Count(anchor.Size, "record")}";
+        }
+
+        if (given is { } checkpoint)
+        {
+            yield return $"the log extends the checkpoint of {Count(checkpoint.Size, "record")}";
+        }
+
+        yield return _passes.Count == 0
+            ? "nothing has been deleted"
+            : $"every deletion was allowed: {Count(report.Summaries, "summary", "summaries")} and {Count(report.Stubs, "stub")}; the shortest policy "
+                + $"ever applied kept records whole for {Count(report.ShortestWholeDays!.Value, "day")} and summaries for {report.ShortestKeepDays}";
+    }
+
+    private IEnumerable<string> Notes(VerificationReport report, Damage? repair, IReadOnlyList<string> strays)
+    {
+        if (trusted is null)
+        {
+            yield return HmacSigner.IsNamedBy(keys!.First)
+                ? "the log is signed with an HMAC secret that is not on this machine; name its file in signing.key_path"
+                : $"the log says that its key is {keys.First}; get that key from its owner and pass it with --vkey";
+        }
+
+        if (trust.Anchor is null)
+        {
+            yield return "the tail is unchecked: there is no anchor for this folder, so records cut from the end would not be noticed"
+                + (OriginalSize(report) is { } size && size > report.Records ? $"; the original has reached {size:N0} records" : "");
+        }
+
+        if (chain.TornLength is { } torn)
+        {
+            yield return $"{Count(torn, "byte")} of a torn commit follow the last record; it was never acknowledged, and the next write sets it aside";
+        }
+
+        if (repair is not null)
+        {
+            yield return options.AcceptBreak ? $"break accepted: {repair.Message}" : "everything since the break is intact; --accept-break accepts it";
+        }
+
+        if (strays.Count > 0)
+        {
+            yield return $"not part of the log, and not checked: {string.Join(", ", strays.Take(10).Select(name => $"audit/{name}"))}";
+        }
+    }
+
+    private long? OriginalSize(VerificationReport report)
+    {
+        try
+        {
+            return trust.ReadAnchor(report.Origin)?.Size;
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using Sealbook.Format;
+using Sealbook.Sealing;
+using Sealbook.Storage;
+
+namespace Sealbook.Verification;
+
+/// <summary>Tells the remains of a crash from tampering.</summary>
+internal static class TornTail
+{
+    /// <summary>
+    /// The length of the torn commit at the end of the active segment, or null when the damage cannot be one.
+    /// Only the final commit can be torn, and only one that lies beyond the anchor was never acknowledged.
+    /// </summary>
+    public static long? Find(Segment segment, SegmentReport report, Checkpoint? anchor)
+    {
+        if (report.Damage is null || segment.IsClosed || report.CommittedSize == 0 || report.CommittedSize < anchor?.Size)
+        {
+            return null;
+        }
+
+        var (isSigned, hasHole) = (false, false);
+        using var lines = new LineReader(segment.Open(report.CommittedEnd));
+        while (lines.MoveNext())
+        {
+            if (isSigned)
+            {
+                return null;
+            }
+
+            isSigned = lines.IsTerminated && !RecordLine.SigOf(lines.Current).IsEmpty;
+            hasHole |= lines.Current.Contains((byte)0);
+        }
+
+        // With no anchor nothing says that the commit was not acknowledged, so it must look like a crash and nothing else.
+        return anchor is not null || (!isSigned && (report.EndsEarly || hasHole)) ? lines.Offset : null;
+    }
+}

@@ -1,0 +1,101 @@
+using Sealbook.Events;
+using Sealbook.Format;
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Sealing;
+using Sealbook.Storage;
+using Sealbook.Trust;
+
+namespace Sealbook.Writing;
+
+/// <summary>Decides which log a store holds, and creates it on first use. All of it runs under the commit lock.</summary>
+internal sealed class LogFounder(LogSite site, IStoreWriter store)
+{
+    private Keyring Keyring => site.Keyring;
+
+    private string Location => site.Store.Location;
+
+    public static AuditException Gone(LogSite site) => AuditException.WriteFailed(
+        $"the log at {site.Store.Location} is gone, but this machine remembers it. Restore it, or run "
+        + "`sealbook repair --reason TEXT` to record the loss and start again. If you deleted a trial log on purpose, run `sealbook forget`");
+
+    public KnownLog FindOrCreate() => Keyring.FindAt(site.Store) ?? (store.Newest is { } newest ? Adopt(newest) : Create());
+
+    /// <summary>
+    /// Keys first, then the log, then the anchor, and last the note of where it belongs. So a crash never leaves a
+    /// log without its key, or a machine that misses a log which never existed.
+    /// </summary>
+    public KnownLog Create(KnownLog? predecessor = null, Action<Commit, KnownLog>? addRecords = null)
+    {
+        var origin = $"sealbook/{Draft.NewId(site.Now).ToLowerInvariant()}";
+        try
+        {
+            var keys = new SigningKeys(Keyring, origin);
+            using var signer = addRecords is null ? keys.CreateFirst(site.Settings.Signing.Algorithm) : keys.CreateNext(site.Settings.Signing.Algorithm);
+            var known = new KnownLog(Keyring, signer.Key.Vkey, Location);
+            known.Save(predecessor);
+
+            var head = new ChainHead(known.TrustedVkey, new TreeEdge(), default, new LogState());
+            var commit = new Commit(head, site.Now, new JsonBuffer(2048));
+            var settings = new RecordedSettings(site.Settings, known.Hasher);
+            commit.Add(Draft.Own(EventTypes.Created, commit.Now, json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))));
+            addRecords?.Invoke(commit, known);
+            store.OpenSegment(commit.Seal(signer, out var checkpoint));
+
+            using var anchor = known.OpenAnchor();
+            anchor.Write(checkpoint, head.Signature);
+            Keyring.Remember(site.Store, origin);
+            return known;
+        }
+        catch (Exception error) when (error is AuditException || Disk.IsFailure(error))
+        {
+            DiscardUnusedKeys(origin);
+            throw;
+        }
+    }
+
+    /// <summary>Takes on a log that was moved here. A copy is refused: writing to both would fork the log.</summary>
+    private KnownLog Adopt(Segment newest)
+    {
+        var opening = SegmentOpening.TryRead(newest.FirstLine()) ?? throw AuditException.WriteFailed(
+            $"{Path.Combine(Location, newest.Name)} is not a Sealbook log; choose another folder with --dir");
+        var before = Keyring.Find(opening.Origin);
+        var keys = new SigningKeys(Keyring, opening.Origin);
+        using var givenKey = before is null ? keys.Find(opening.Vkey) : null;
+        var trusted = before?.TrustedVkey ?? givenKey?.Key.Vkey ?? throw AuditException.WriteFailed(
+            $"this machine has no key for the log at {Location}. It can be read, and verified with --vkey. To write to it, restore "
+            + $"{Keyring.FolderOf(opening.Origin)}, or run `sealbook repair --reason TEXT` to set it aside and start again");
+        var movedFrom = before?.Location == Location ? null : before?.Location;
+        if (movedFrom is not null && site.Store.OriginAt(movedFrom) == opening.Origin)
+        {
+            throw AuditException.WriteFailed($"{Location} is a copy of the log at {movedFrom}; write to that one, or move it instead of copying it");
+        }
+
+        var known = new KnownLog(Keyring, trusted, Location);
+        known.Save();
+        Keyring.Remember(site.Store, known.Origin);
+        if (movedFrom is not null)
+        {
+            Keyring.ForgetPlace(movedFrom, known.Origin);
+        }
+
+        return known;
+    }
+
+    // A full disk fails every attempt, and each would otherwise leave a key behind.
+    private void DiscardUnusedKeys(string origin)
+    {
+        try
+        {
+            using var segments = store.Snapshot();
+            if (segments.Count == 0 && Directory.Exists(Keyring.FolderOf(origin)))
+            {
+                Directory.Delete(Keyring.FolderOf(origin), recursive: true);
+            }
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            site.Report($"sealbook: warning: an unused key is left in {Keyring.FolderOf(origin)}: {error.Message}");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using System.Text.Json;
+using Sealbook.Events;
+using Sealbook.Format;
+using Sealbook.Json;
+
+namespace Sealbook.Writing;
+
+/// <summary>An intent that has no outcome yet.</summary>
+internal sealed record OpenOperation(string Id, long Seq, DateTimeOffset Time, string Type, bool Keep);
+
+/// <summary>
+/// What a writer must know of the past, folded from the records alone. Each <c>log.segment</c> record carries it and
+/// is kept for ever, so it may hold ids, hashes and counters, and nothing that retention should remove.
+/// </summary>
+internal sealed class LogState
+{
+    /// <summary>A longer gap between two records may be a wrong clock.</summary>
+    public static readonly TimeSpan LargeJump = TimeSpan.FromDays(7);
+
+    /// <summary>The highest <c>ts</c> so far.</summary>
+    public DateTimeOffset Clock { get; private set; }
+
+    /// <summary>The last large jump of the clock.</summary>
+    public (DateTimeOffset From, DateTimeOffset To)? Jump { get; private set; }
+
+    /// <summary>The keyed hash of the settings that were last recorded.</summary>
+    public string? SettingsHash { get; private set; }
+
+    public Dictionary<string, OpenOperation> Open { get; } = [];
+
+    public static LogState Read(JsonElement json)
+    {
+        var state = new LogState
+        {
+            Clock = json.GetProperty("clock").Time(),
+            Jump = json.Find("jump") is { } jump ? (jump.GetProperty("from").Time(), jump.GetProperty("to").Time()) : null,
+            SettingsHash = json.Find("settingsHash")?.Text(),
+        };
+        foreach (var item in json.GetProperty("open").EnumerateArray())
+        {
+            var id = item.Text("id");
+            state.Open[id] = new OpenOperation(
+                id, item.GetProperty("seq").GetInt64(), item.GetProperty("ts").Time(), item.Text("type"), item.GetProperty("keep").GetBoolean());
+        }
+
+        return state;
+    }
+
+    public JsonBuffer WriteTo(JsonBuffer json)
+    {
+        json.StartObject().Add("clock", Clock).Add("settingsHash", SettingsHash);
+        if (Jump is var (from, to))
+        {
+            json.Name("jump"u8).StartObject().Add("from", from).Add("to", to).EndObject();
+        }
+
+        json.Name("open"u8).StartArray();
+        foreach (var open in Open.Values.OrderBy(open => open.Seq))
+        {
+            json.StartObject().Add("id", open.Id).Add("seq", open.Seq).Add("ts", open.Time).Add("type", open.Type).Add("keep", open.Keep)
+                .EndObject();
+        }
+
+        return json.EndArray().EndObject();
+    }
+
+    /// <summary>Takes in one whole record, whether this process wrote it or read it.</summary>
+    public void Apply(long seq, DateTimeOffset time, in RecordFields fields)
+    {
+        Jump = seq > 0 && time - Clock > LargeJump ? (Clock, time) : Jump;
+        Clock = time > Clock ? time : Clock;
+        if (fields.Has(Member.Of))
+        {
+            Open.Remove(fields.Text(Member.Id) ?? "");
+        }
+        else if (fields.Is(Member.Result, "pending") && fields.Text(Member.Id) is { } id)
+        {
+            Open[id] = new OpenOperation(id, seq, time, fields.Text(Member.Type) ?? "", fields.Is(Member.Keep, "true"));
+        }
+        else if (fields.IsOwn(EventTypes.Settings) || fields.IsOwn(EventTypes.Created))
+        {
+            SettingsHash = fields.Element(Member.Params).Find("settingsHash")?.Text();
+        }
+    }
+}

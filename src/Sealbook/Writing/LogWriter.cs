@@ -1,0 +1,247 @@
+using Sealbook.Events;
+using Sealbook.Format;
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Sealing;
+using Sealbook.Storage;
+using Sealbook.Trust;
+
+namespace Sealbook.Writing;
+
+/// <summary>
+/// The commit path: lock, catch up, compose, sign, append, fsync, anchor. One thread uses it at a time.
+/// After any failure it forgets its head and reads the log again, so it never builds on what may not be there.
+/// </summary>
+internal sealed class LogWriter : IDisposable
+{
+    private const long MaxCommitBytes = 1024 * 1024;
+
+    // How far the cached head may fall behind: little for the next short-lived process, more while this one is busy.
+    private const long CacheLagAtStart = 16 * 1024;
+    private const long CacheLagWhileBusy = 2 * 1024 * 1024;
+
+    private readonly LogSite _site;
+    private readonly Anchor _anchor;
+    private readonly HeadLoader _loader;
+    private readonly RecordedSettings _settings;
+    private readonly JsonBuffer _lines = new(4096);
+    private readonly List<Draft> _notices = [];
+    private ISigner? _signer;
+    private Segment? _segment;
+    private ChainHead? _head;
+    private Checkpoint? _seen;
+    private bool _hasCommitted;
+    private string? _onlyKey;
+
+    private LogWriter(LogSite site, KnownLog known)
+    {
+        _site = site;
+        Known = known;
+        Cache = new AuthenticatedCache(site.Store, known.CacheKey);
+        _anchor = known.OpenAnchor();
+        _loader = new HeadLoader(known, Cache, SignerFor);
+        _settings = new RecordedSettings(site.Settings, known.Hasher);
+    }
+
+    /// <summary>Raised under the lock, after this writer opened a new segment.</summary>
+    public event Action? Rotated;
+
+    public KnownLog Known { get; }
+
+    public AuthenticatedCache Cache { get; }
+
+    /// <summary>Finds the log's keys. With <paramref name="create"/>, makes the log when there has never been one.</summary>
+    public static LogWriter Open(LogSite site, bool create) => FailClosed(() =>
+    {
+        if (site.Keyring.FindAt(site.Store) is { } remembered)
+        {
+            return new LogWriter(site, remembered);
+        }
+
+        using var store = site.Store.Lock(site.Options.LockTimeout, create);
+        return store is null || (store.Newest is null && !create)
+            ? throw site.NoLog()
+            : new LogWriter(site, new LogFounder(site, store).FindOrCreate());
+    });
+
+    /// <summary>Gives every way in which the disk or a key can fail the one code that blocks an action.</summary>
+    public static T FailClosed<T>(Func<T> write)
+    {
+        try
+        {
+            return write();
+        }
+        catch (Exception error) when (Disk.IsFailure(error) || error is AuditException { Code: ErrorCodes.KeyInvalid })
+        {
+            throw AuditException.WriteFailed(error.Message, error);
+        }
+    }
+
+    /// <summary>Returns once what <paramref name="compose"/> added is signed and durable.</summary>
+    /// <exception cref="AuditException">It is not: <c>AUDIT_WRITE_FAILED</c>.</exception>
+    public void Write(Action<Commit> compose, bool rotate = false) => Locked(store =>
+    {
+        var head = CatchUp(store);
+        var now = _site.Now;
+        if (rotate || _segment!.IsClosed || IsRotationDue(head, now))
+        {
+            Rotate(store, head, now);
+        }
+
+        var commit = new Commit(head, now, _lines.Rewind(), Math.Min(MaxCommitBytes, RoomInSegment(head)));
+        AddNotices(commit);
+        compose(commit);
+        if (!commit.IsEmpty)
+        {
+            store.Append(commit.Seal(SignerFor(head.Vkey), out var checkpoint));
+            Acknowledge(head, checkpoint);
+        }
+
+        return head;
+    });
+
+    /// <summary>Does all that a commit would, short of adding to the log, and returns the authenticated head.</summary>
+    public ChainHead Probe() => Locked(store =>
+    {
+        var head = CatchUp(store, mayRecover: false);
+        SignerFor(head.Vkey);
+        store.Probe();
+        _head = null;
+        return head;
+    });
+
+    /// <summary>The private key of that name, kept loaded until another is asked for.</summary>
+    public ISigner SignerFor(string vkey)
+    {
+        if (_signer?.Key.Vkey != vkey)
+        {
+            _signer?.Dispose();
+            _signer = null;
+            _signer = Known.SigningKeys.Find(vkey) ?? throw AuditException.WriteFailed(
+                $"the signing key {SealKey.IdOf(vkey)} is not in {_site.Keyring.KeyPath ?? Known.Folder}. "
+                + "Restore it, or run `sealbook repair --reason TEXT` to set the log aside and start again with a new key");
+        }
+
+        return _signer;
+    }
+
+    public void Dispose()
+    {
+        _signer?.Dispose();
+        _anchor.Dispose();
+    }
+
+    private ChainHead Locked(Func<IStoreWriter, ChainHead> work) => FailClosed(() =>
+    {
+        using var store = _site.Store.Lock(_site.Options.LockTimeout, create: false) ?? throw LogFounder.Gone(_site);
+        try
+        {
+            return work(store);
+        }
+        catch
+        {
+            _head = null;
+            throw;
+        }
+    });
+
+    private ChainHead CatchUp(IStoreWriter store, bool mayRecover = true)
+    {
+        var segment = store.Newest ?? throw LogFounder.Gone(_site);
+        var anchor = _anchor.ReadForUpdate();
+        var held = segment == _segment ? _head : null;
+        if (held?.Offset == segment.Length && held.Size == anchor?.Size && anchor == _seen)
+        {
+            return held;
+        }
+
+        // This process is a witness too: deleting the anchor does not make it forget what it saw.
+        var floor = _seen is null || anchor?.Size >= _seen.Value.Size ? anchor : _seen;
+        var head = _loader.Load(store, segment, held, floor, mayRecover);
+        if (head.Size != anchor?.Size)
+        {
+            store.Sync();
+        }
+
+        (_segment, _head, _seen) = (segment, head, floor);
+        CollectNotices(store, head, isAnchored: anchor is not null);
+        SaveHeadIfBehind(head, held is null ? CacheLagAtStart : CacheLagWhileBusy);
+        return head;
+    }
+
+    private void CollectNotices(IStoreWriter store, ChainHead head, bool isAnchored)
+    {
+        _notices.Clear();
+        _notices.AddRange(store.SetAsideAt(head.Size).Select(torn => Draft.Own(
+            EventTypes.Recovered, _site.Now, json => json.Add("length", torn.Length).Add("sha256", torn.Sha256).Add("file", torn.Name))));
+        if (!isAnchored)
+        {
+            _notices.Add(Draft.Own(EventTypes.Anchored, _site.Now, json => json
+                .Add("reason", "there was no anchor, so records cut from the end before this one would have gone unnoticed")));
+        }
+    }
+
+    private void AddNotices(Commit commit)
+    {
+        _notices.ForEach(notice => commit.Add(notice));
+        _notices.Clear();
+
+        // Once for each process, or two with different settings would record a change at every turn.
+        if (!_hasCommitted && commit.State.SettingsHash != _settings.Hash)
+        {
+            commit.Add(Draft.Own(EventTypes.Settings, commit.Now, _settings.WriteMembers));
+        }
+    }
+
+    private long RoomInSegment(ChainHead head) => _site.Settings.Rotation.MaxBytes - (head.Offset - head.OpeningLength);
+
+    private bool IsRotationDue(ChainHead head, DateTimeOffset now) =>
+        head.Size > head.SegmentStart + 1 && (RoomInSegment(head) <= 0 || _site.Settings.Rotation.HasPeriodEnded(head.LastTime, now));
+
+    private void Rotate(IStoreWriter store, ChainHead head, DateTimeOffset now)
+    {
+        var signer = SignerFor(head.Vkey);
+        if (!_segment!.IsClosed)
+        {
+            store.CloseSegment(DateOnly.FromDateTime(head.LastTime.UtcDateTime));
+        }
+
+        var commit = new Commit(head, now, _lines.Rewind());
+        commit.Add(Draft.Own(EventTypes.Segment, now, json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))));
+        AddNotices(commit);
+        store.OpenSegment(commit.Seal(signer, out var checkpoint));
+        (_segment, _loader.CachedOffset) = (store.Newest, 0);
+        Acknowledge(head, checkpoint);
+        Rotated?.Invoke();
+    }
+
+    // If this fails the caller is refused although its record is durable. Cutting the record back instead could
+    // leave an anchor that was written after all, and an anchor must never lead.
+    private void Acknowledge(ChainHead head, Checkpoint checkpoint)
+    {
+        (_seen, _hasCommitted) = (checkpoint, true);
+        _anchor.Write(checkpoint, head.Signature);
+        if (_onlyKey != head.Vkey)
+        {
+            Known.SigningKeys.EraseAllBut(head.Vkey);
+            _onlyKey = head.Vkey;
+        }
+
+        SaveHeadIfBehind(head, CacheLagWhileBusy);
+    }
+
+    private void SaveHeadIfBehind(ChainHead head, long allowedLag)
+    {
+        try
+        {
+            if (head.Offset - _loader.CachedOffset > allowedLag)
+            {
+                _loader.Save(head);
+            }
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            _site.Report($"sealbook: warning: the next start will be slower, because the cache was not updated: {error.Message}");
+        }
+    }
+}
