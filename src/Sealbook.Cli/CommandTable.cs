@@ -33,10 +33,14 @@ internal static class CommandTable
         (MaintainCommand.Name, MaintainCommand.Create),
     ];
 
-    /// <summary>When the first argument names a command, only that one is built: a hook pays for start-up on every tool call.</summary>
+    /// <summary>
+    /// When the first argument names a command, only that one is built: a hook pays for start-up on every tool call.
+    /// </summary>
     public static Command RootFor(string[] args)
     {
-        var root = new Command("sealbook", "The audit log for AI agents: an action starts only after its intent is signed and on disk.")
+        var root = new Command(
+            "sealbook",
+            "The audit log for AI agents: an action starts only after its intent is signed and on disk.")
         {
             GlobalOptions.Dir, GlobalOptions.Config, new HelpOption(), new VersionOption(),
         };

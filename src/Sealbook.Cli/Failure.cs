@@ -34,15 +34,20 @@ internal static class Failure
         return ExitCode.CannotJudge;
     }
 
-    private static string Unknown(string typed, Command command) =>
-        typed.StartsWith('-') ? UnknownOption(typed, command).Message
-        : command.Subcommands.Count > 0
-            ? $"unknown command \"{typed}\"{Spelling.Suggest(typed, command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name))}"
-            : $"unexpected argument \"{typed}\"";
-
     /// <summary>For a mistyped option, which the parser may also have taken for a command's argument.</summary>
-    public static AuditException UnknownOption(string typed, Command command) => AuditException.Invalid(
-        $"unknown option {typed}{Spelling.Suggest(typed, [.. command.Options.Select(option => option.Name), "--dir", "--config", "--help"])}");
+    public static AuditException UnknownOption(string typed, Command command)
+    {
+        string[] known = [.. command.Options.Select(option => option.Name), "--dir", "--config", "--help"];
+        return AuditException.Invalid($"unknown option {typed}{Spelling.Suggest(typed, known)}");
+    }
+
+    private static string Unknown(string typed, Command command)
+    {
+        var commands = command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name).ToList();
+        return typed.StartsWith('-') ? UnknownOption(typed, command).Message
+            : commands.Count > 0 ? $"unknown command \"{typed}\"{Spelling.Suggest(typed, commands)}"
+            : $"unexpected argument \"{typed}\"";
+    }
 
     private static IEnumerable<string> PathTo(Command command) =>
         [.. command.Parents.OfType<Command>().Take(1).SelectMany(PathTo), command.Name];

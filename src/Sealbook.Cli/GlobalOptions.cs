@@ -22,7 +22,8 @@ internal static class GlobalOptions
         Recursive = true,
     };
 
-    public static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    public static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     public static string Folder(this ParseResult parsed) => parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog;
 

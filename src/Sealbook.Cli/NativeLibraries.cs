@@ -29,7 +29,9 @@ internal static partial class NativeLibraries
         {
             if (!Loaded.TryGetValue(file, out var library))
             {
-                Loaded[file] = library = NativeLibrary.TryLoad(Path.Combine(AppContext.BaseDirectory, file), out var beside) ? beside : FromMemory(file);
+                Loaded[file] = library = NativeLibrary.TryLoad(Path.Combine(AppContext.BaseDirectory, file), out var beside)
+                    ? beside
+                    : FromMemory(file);
             }
 
             return library;

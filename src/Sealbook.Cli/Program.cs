@@ -15,8 +15,13 @@ internal static class Program
             NativeLibraries.Register();
 
             // A response file would turn a recorded command's "@name" argument into the content of a file.
-            parsed = CommandTable.RootFor(args).Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            var status = parsed.Errors.Count > 0 && parsed.Action?.ClearsParseErrors != true ? Failure.ReportUsage(parsed) : Invoke(parsed);
+            parsed = CommandTable
+                .RootFor(args)
+                .Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            var status =
+                parsed.Errors.Count > 0 && parsed.Action?.ClearsParseErrors != true
+                    ? Failure.ReportUsage(parsed)
+                    : Invoke(parsed);
             Output.Finish();
             return status;
         }

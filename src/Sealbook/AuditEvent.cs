@@ -22,7 +22,9 @@ public class AuditEvent
     /// <summary>One line for people, such as "Called tool filesystem:read_file". It is not redacted until recorded.</summary>
     public string Description => EventCatalogue.Describe(this);
 
-    /// <summary>A dotted name such as <c>file.write</c>. It defaults to <c>tool.call</c> when <see cref="Tool"/> is set.</summary>
+    /// <summary>
+    /// A dotted name such as <c>file.write</c>. It defaults to <c>tool.call</c> when <see cref="Tool"/> is set.
+    /// </summary>
     public string? Type
     {
         get => (string?)this[Member.Type] ?? (Tool is null ? null : EventTypes.ToolCall);

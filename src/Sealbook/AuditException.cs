@@ -1,6 +1,8 @@
 namespace Sealbook;
 
-/// <summary>An error with a stable <see cref="Code"/>. Its message names the cause and the way out, and holds no secret.</summary>
+/// <summary>
+/// An error with a stable <see cref="Code"/>. Its message names the cause and the way out, and holds no secret.
+/// </summary>
 public class AuditException : Exception
 {
     /// <summary>Creates the error.</summary>

@@ -8,7 +8,10 @@ public sealed partial class AuditLog
     /// the caller even if the outcome cannot be written.
     /// </summary>
     /// <exception cref="AuditException">The action was not run.</exception>
-    public Task<T> RunAsync<T>(AuditEvent intent, Func<CancellationToken, Task<T>> action, CancellationToken cancellationToken = default) =>
+    public Task<T> RunAsync<T>(
+        AuditEvent intent,
+        Func<CancellationToken, Task<T>> action,
+        CancellationToken cancellationToken = default) =>
         RunAsync(intent, action, static _ => new AuditEvent(), cancellationToken);
 
     /// <inheritdoc cref="RunAsync{T}(AuditEvent, Func{CancellationToken, Task{T}}, CancellationToken)"/>
@@ -30,7 +33,10 @@ public sealed partial class AuditLog
     /// </summary>
     /// <exception cref="AuditException">The action was not run.</exception>
     public async Task<T> RunAsync<T>(
-        AuditEvent intent, Func<CancellationToken, Task<T>> action, Func<T, AuditEvent> describe, CancellationToken cancellationToken = default)
+        AuditEvent intent,
+        Func<CancellationToken, Task<T>> action,
+        Func<T, AuditEvent> describe,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(action);
         ArgumentNullException.ThrowIfNull(describe);
@@ -74,7 +80,8 @@ public sealed partial class AuditLog
         }
         catch (Exception error)
         {
-            return operation.FinishAsync(new AuditEvent { Result = AuditResult.Unknown, Error = $"the outcome could not be described: {error.Message}" });
+            return operation.FinishAsync(
+                new AuditEvent { Result = AuditResult.Unknown, Error = $"the outcome could not be described: {error.Message}" });
         }
     }
 }

@@ -19,7 +19,9 @@ public sealed partial class AuditLog
         await MaintainAsync(MaintenanceReason.Rotate, cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Applies the retention policy now. Unlike the automatic pass, this does not wait after a jump of the clock.</summary>
+    /// <summary>
+    /// Applies the retention policy now. Unlike the automatic pass, this does not wait after a jump of the clock.
+    /// </summary>
     /// <exception cref="AuditException">The log cannot be written, or does not verify.</exception>
     public async Task<RetentionReport> RetainAsync(CancellationToken cancellationToken = default) =>
         (await MaintainAsync(MaintenanceReason.Retain, cancellationToken).ConfigureAwait(false))!;
@@ -28,8 +30,11 @@ public sealed partial class AuditLog
     /// <exception cref="AuditException">The log cannot be read, or does not verify.</exception>
     public async Task<RetentionReport> PreviewRetentionAsync(CancellationToken cancellationToken = default)
     {
-        var (head, stale) = await Committer.SubmitAsync(
-            commit => (HeadView.Of(commit.Head), RetentionPass.CountStale(Site, commit.Head)), cancellation: cancellationToken).ConfigureAwait(false);
+        var (head, stale) = await Committer
+            .SubmitAsync(
+                commit => (HeadView.Of(commit.Head), RetentionPass.CountStale(Site, commit.Head)),
+                cancellation: cancellationToken)
+            .ConfigureAwait(false);
         return await Task.Run(() => RetentionPass.Preview(Site, Writer.Known, head, stale, cancellationToken), cancellationToken)
             .ConfigureAwait(false);
     }
@@ -39,16 +44,18 @@ public sealed partial class AuditLog
     /// the new one in the log and is then erased, so the first public key still verifies everything.
     /// </summary>
     /// <exception cref="AuditException">The new key or its record could not be made durable.</exception>
-    public Task<string> RotateSignerAsync(CancellationToken cancellationToken = default) => Committer.SubmitAsync(
-        commit =>
-        {
-            var head = commit.Head;
-            using var next = Writer.Known.SigningKeys.CreateNext(HmacSigner.IsNamedBy(head.Vkey) ? SigningAlgorithm.HmacSha256 : SigningAlgorithm.Ed25519);
-            var handover = Handover.Sign(Writer.SignerFor(head.Vkey), head.Size, head.Edge.Root(), next.Key.Vkey);
-            commit.Add(Draft.Own(EventTypes.Signer, commit.Now, handover.WriteMembers));
-            return handover.To;
-        },
-        cancellation: cancellationToken);
+    public Task<string> RotateSignerAsync(CancellationToken cancellationToken = default) =>
+        Committer.SubmitAsync(
+            commit =>
+            {
+                var head = commit.Head;
+                using var next = Writer.Known.SigningKeys.CreateNext(
+                    HmacSigner.IsNamedBy(head.Vkey) ? SigningAlgorithm.HmacSha256 : SigningAlgorithm.Ed25519);
+                var handover = Handover.Sign(Writer.SignerFor(head.Vkey), head.Size, head.Edge.Root(), next.Key.Vkey);
+                commit.Add(Draft.Own(EventTypes.Signer, commit.Now, handover.WriteMembers));
+                return handover.To;
+            },
+            cancellation: cancellationToken);
 
     /// <summary>
     /// The way on after a real loss, of records or of the key. Moves what is left, unchanged, to a subfolder, and starts a

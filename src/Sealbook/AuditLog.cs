@@ -26,7 +26,8 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         Writer = writer;
         Filter = new SecretFilter(site.Settings.Redaction);
         Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, writer.Known.Hasher), site.Time);
-        _callbacks = new HostCallbacks(error => site.Report($"sealbook: warning: an event handler threw: {Filter.Redact(error.Message)}"));
+        _callbacks = new HostCallbacks(error =>
+            site.Report($"sealbook: warning: an event handler threw: {Filter.Redact(error.Message)}"));
         _backlog = new Backlog(site, OnDegradedChanged);
         Committer = new GroupCommitter(writer, _backlog);
         _maintenance = new MaintenanceScheduler(this);
@@ -56,10 +57,14 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
 
     /// <summary>Opens the log in a folder. The first use creates it, and its key.</summary>
     /// <exception cref="AuditException">The settings are broken, or the log cannot be written.</exception>
-    public static AuditLog Open(string folder, AuditLogOptions? options = null) => Open(LogSite.ForWriting(folder, options), create: true);
+    public static AuditLog Open(string folder, AuditLogOptions? options = null) =>
+        Open(LogSite.ForWriting(folder, options), create: true);
 
     /// <inheritdoc cref="Open(string, AuditLogOptions?)"/>
-    public static Task<AuditLog> OpenAsync(string folder, AuditLogOptions? options = null, CancellationToken cancellationToken = default) =>
+    public static Task<AuditLog> OpenAsync(
+        string folder,
+        AuditLogOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         Task.Run(() => Open(folder, options), cancellationToken);
 
     /// <summary>Records something that has already happened.</summary>
@@ -74,7 +79,9 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
 
     /// <summary>Records events in order, in one commit: all of them or none.</summary>
     /// <exception cref="AuditException">An event is invalid, or they could not be made durable.</exception>
-    public Task<IReadOnlyList<Receipt>> AppendAsync(IEnumerable<AuditEvent> items, CancellationToken cancellationToken = default) =>
+    public Task<IReadOnlyList<Receipt>> AppendAsync(
+        IEnumerable<AuditEvent> items,
+        CancellationToken cancellationToken = default) =>
         AppendAsync(items.Select(Drafter.Event).ToList(), cancellationToken);
 
     /// <summary>Records an intent. Start the action only after this returns, and then finish the operation.</summary>
@@ -85,7 +92,9 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         var draft = Drafter.Intent(intent);
         try
         {
-            return new Operation(this, await Committer.SubmitAsync(commit => Add(commit, draft), cancellation: cancellationToken).ConfigureAwait(false));
+            return new Operation(
+                this,
+                await Committer.SubmitAsync(commit => Add(commit, draft), cancellation: cancellationToken).ConfigureAwait(false));
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && MayRunUnrecorded(intent))
         {
@@ -98,19 +107,26 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Records the outcome of an operation that any process began. If the log is unwritable, it waits in memory.</summary>
+    /// <summary>
+    /// Records the outcome of an operation that any process began. If the log is unwritable, it waits in memory.
+    /// </summary>
     /// <exception cref="AuditException">No such operation is open, or the outcome is invalid.</exception>
     public Task<Receipt> FinishAsync(string id, AuditEvent outcome)
     {
         ArgumentNullException.ThrowIfNull(outcome);
         var draft = Drafter.Outcome(CanonicalId(id), outcome);
-        return WriteOutcomeAsync(draft, commit =>
-        {
-            var intent = commit.State.Open.GetValueOrDefault(draft.Id) ?? throw new AuditException(
-                ErrorCodes.OperationNotOpen, $"operation {draft.Id} is not open: it was not begun in this log, or already has its outcome");
-            var elapsed = Math.Max(0, (long)(commit.Now - intent.Time).TotalMilliseconds);
-            return commit.AddOutcome(intent, draft.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
-        });
+        return WriteOutcomeAsync(
+            draft,
+            commit =>
+            {
+                var intent =
+                    commit.State.Open.GetValueOrDefault(draft.Id)
+                    ?? throw new AuditException(
+                        ErrorCodes.OperationNotOpen,
+                        $"operation {draft.Id} is not open: it was not begun in this log, or already has its outcome");
+                var elapsed = Math.Max(0, (long)(commit.Now - intent.Time).TotalMilliseconds);
+                return commit.AddOutcome(intent, draft.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
+            });
     }
 
     /// <summary>The keyed hash that the log stores with this text when it cuts it.</summary>
@@ -158,7 +174,8 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     /// <summary>Records drafts in one commit. A null stands for a skipped event.</summary>
     internal Task<IReadOnlyList<Receipt>> AppendAsync(List<Draft?> drafts, CancellationToken cancellationToken) =>
         Committer.SubmitAsync<IReadOnlyList<Receipt>>(
-            commit => drafts.ConvertAll(draft => draft is null ? Receipt.Skipped : Add(commit, draft)), cancellation: cancellationToken);
+            commit => drafts.ConvertAll(draft => draft is null ? Receipt.Skipped : Add(commit, draft)),
+            cancellation: cancellationToken);
 
     internal async Task<Receipt> WriteOutcomeAsync(Draft outcome, Func<Commit, long>? add = null)
     {
@@ -169,7 +186,10 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
         {
-            return new Receipt(-1, outcome.Id, _backlog.HoldOutcome(outcome, error) ? RecordStatus.Buffered : RecordStatus.Dropped);
+            return new Receipt(
+                -1,
+                outcome.Id,
+                _backlog.HoldOutcome(outcome, error) ? RecordStatus.Buffered : RecordStatus.Dropped);
         }
     }
 
@@ -184,9 +204,10 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
 
     private static Receipt Add(Commit commit, Draft draft) => new(commit.Add(draft), draft.Id);
 
-    private static string CanonicalId(string id) => id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
-        ? upper
-        : throw AuditException.Invalid("an operation's id is the 26 characters that `begin` printed");
+    private static string CanonicalId(string id) =>
+        id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
+            ? upper
+            : throw AuditException.Invalid("an operation's id is the 26 characters that `begin` printed");
 
     private bool MayRunUnrecorded(AuditEvent intent) => Site.Settings.Record.AllowReadsWhenDegraded
         && intent is { Level: Level.Read, Tier: not (Tier.One or Tier.Two) } or { Level: null, Tier: Tier.None }
@@ -227,7 +248,9 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         await Committer.CloseAsync().ConfigureAwait(false);
         if (_backlog.Count is > 0 and var left)
         {
-            Site.Report($"sealbook: {ErrorCodes.WriteFailed}: closing with {left:N0} unwritten, printed above; their operations stay pending");
+            Site.Report(
+                $"sealbook: {ErrorCodes.WriteFailed}: closing with {left:N0} unwritten, printed above; their operations "
+                + "stay pending");
         }
 
         await _callbacks.DrainAsync().ConfigureAwait(false);

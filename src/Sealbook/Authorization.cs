@@ -71,7 +71,8 @@ public sealed class Authorization
         new(AuthorizationType.UserApproval, json => json.Add("user", user).Add("id", approvalId));
 
     /// <summary>It needs no permission.</summary>
-    public static Authorization NotRequired(string reason) => new(AuthorizationType.NotRequired, json => json.Add("reason", reason));
+    public static Authorization NotRequired(string reason) =>
+        new(AuthorizationType.NotRequired, json => json.Add("reason", reason));
 
     /// <summary>The system did it of its own accord.</summary>
     public static Authorization BySystem(string reason) => new(AuthorizationType.System, json => json.Add("reason", reason));
@@ -83,9 +84,12 @@ public sealed class Authorization
     internal static Authorization Parse(ReadOnlySpan<byte> utf8Json)
     {
         var given = JsonText.Parse(utf8Json);
-        return given.Find("type") is { ValueKind: JsonValueKind.String } word && EnumText.TryParse(word.Text(), out AuthorizationType type)
+        return
+            given.Find("type") is { ValueKind: JsonValueKind.String } word
+            && EnumText.TryParse(word.Text(), out AuthorizationType type)
             ? new Authorization(type, json => json.AddMembers(given, except: ["type"]))
-            : throw AuditException.Invalid($"member \"authorization.type\" must be {EnumText.TableOf<AuthorizationType>().Choices}");
+            : throw AuditException.Invalid(
+                $"member \"authorization.type\" must be {EnumText.TableOf<AuthorizationType>().Choices}");
     }
 
     private string? Find(string name) => Json.ToElement().Find(name)?.Scalar();

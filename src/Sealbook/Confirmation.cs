@@ -60,8 +60,11 @@ public sealed class Confirmation
             LatencyMs = (decimal?)Read("latencyMs", MemberKind.Decimal),
         };
 
-        object? Read(string name, MemberKind kind) => given.Find(name) is { } value
-            ? MemberValue.Parse(new MemberInfo(Member.Confirmation, $"confirmation.{name}", kind, EnumText.TableOf<ConfirmationChannel>), value.Utf8())
-            : null;
+        object? Read(string name, MemberKind kind) =>
+            given.Find(name) is { } value
+                ? MemberValue.Parse(
+                    new MemberInfo(Member.Confirmation, $"confirmation.{name}", kind, EnumText.TableOf<ConfirmationChannel>),
+                    value.Utf8())
+                : null;
     }
 }

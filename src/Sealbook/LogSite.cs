@@ -21,7 +21,11 @@ internal sealed class LogSite : IDisposable
         SettingsFile = options.Settings is null ? FindSettingsFile(onlyReads) : null;
         RequireOutside(SettingsFile, "the settings file", ErrorCodes.SettingsInvalid);
         Settings = SettingsFile is null ? Validated(options.Settings ?? new AuditSettings()) : AuditSettings.Load(SettingsFile);
-        Keyring = new Keyring(ConfigFolder, StateFolder, Settings.Signing.KeyPath is { } key ? Paths.Absolute(key) : null, options.Disk);
+        Keyring = new Keyring(
+            ConfigFolder,
+            StateFolder,
+            Settings.Signing.KeyPath is { } key ? Paths.Absolute(key) : null,
+            options.Disk);
         RequireOutside(Keyring.KeyPath, "signing.key_path", ErrorCodes.SettingsInvalid);
         RequireOutside(ConfigFolder, "the config folder, which holds the keys,", ErrorCodes.InputInvalid);
         RequireOutside(StateFolder, "the state folder, which holds the anchor,", ErrorCodes.InputInvalid);
@@ -45,9 +49,11 @@ internal sealed class LogSite : IDisposable
 
     public DateTimeOffset Now => Timestamp.Truncate(Time.GetUtcNow());
 
-    public static LogSite ForWriting(string folder, AuditLogOptions? options) => InFolder(folder, options ?? new(), onlyReads: false);
+    public static LogSite ForWriting(string folder, AuditLogOptions? options) =>
+        InFolder(folder, options ?? new(), onlyReads: false);
 
-    public static LogSite ForReading(string folder, AuditLogOptions? options) => InFolder(folder, options ?? new(), onlyReads: true);
+    public static LogSite ForReading(string folder, AuditLogOptions? options) =>
+        InFolder(folder, options ?? new(), onlyReads: true);
 
     /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
     public void Report(string line)

@@ -71,7 +71,13 @@ internal sealed class LogStatus
     private void Measure(LogSite site)
     {
         using var snapshot = LogSnapshot.Open(site);
-        (Origin, Records, Segments, Bytes) = (snapshot.Origin, snapshot.Size, snapshot.Segments.Count, snapshot.Segments.Sum(segment => segment.Length));
-        Last = RecordLine.TryParse(snapshot.LastLine, out var last) ? (last.Seq, last.Time, new RecordFields(last.Head).Text(Member.Type)) : null;
+        (Origin, Records, Segments, Bytes) = (
+            snapshot.Origin,
+            snapshot.Size,
+            snapshot.Segments.Count,
+            snapshot.Segments.Sum(segment => segment.Length));
+        Last = RecordLine.TryParse(snapshot.LastLine, out var last)
+            ? (last.Seq, last.Time, new RecordFields(last.Head).Text(Member.Type))
+            : null;
     }
 }

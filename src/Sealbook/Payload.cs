@@ -81,5 +81,6 @@ public sealed class Payload
     public override string ToString() => Encoding.UTF8.GetString(_json);
 
     /// <summary>Builds an object from the members that <paramref name="write"/> adds.</summary>
-    internal static Payload Of(Func<JsonBuffer, JsonBuffer> write) => new(write(new JsonBuffer().StartObject()).EndObject().ToArray());
+    internal static Payload Of(Func<JsonBuffer, JsonBuffer> write) =>
+        new(write(new JsonBuffer().StartObject()).EndObject().ToArray());
 }

@@ -10,7 +10,10 @@ public static class SealbookServiceCollectionExtensions
     /// Adds one shared <see cref="AuditLog"/>, opened on first use and closed with the container. It uses the
     /// container's <see cref="TimeProvider"/> if there is one.
     /// </summary>
-    public static IServiceCollection AddSealbook(this IServiceCollection services, string folder, Action<AuditLogOptions>? configure = null)
+    public static IServiceCollection AddSealbook(
+        this IServiceCollection services,
+        string folder,
+        Action<AuditLogOptions>? configure = null)
     {
         services.TryAddSingleton(provider =>
         {

@@ -9,7 +9,11 @@ internal static class FinishCommand
     public static Command Create()
     {
         var id = new Argument<string>("id") { Description = "The id that begin printed" };
-        var file = new Argument<string?>("file") { Description = "Further members as one JSON object; - for stdin", Arity = ArgumentArity.ZeroOrOne };
+        var file = new Argument<string?>("file")
+        {
+            Description = "Further members as one JSON object; - for stdin",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var result = new MemberOption(Member.Result, "--result", "How it ended [default: success]");
         return new Command("finish", "Record the outcome of an operation") { id, file, result }.Does(parsed =>
         {

@@ -10,34 +10,49 @@ internal static class HashCommand
 {
     public static Command Create()
     {
-        var value = new Argument<string?>("value") { Description = "The value [default: stdin]", Arity = ArgumentArity.ZeroOrOne };
+        var value = new Argument<string?>("value")
+        {
+            Description = "The value [default: stdin]",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var text = new Option<bool>("--text") { Description = "Hash it as a string, even if it is a JSON object or array" };
         var exact = new Option<bool>("--exact") { Description = "Keep the line end that stdin finishes with" };
-        return new Command("hash", "Print the keyed hash that the log stores for a cut string or for hashed params") { value, text, exact }.Reports((parsed, asJson) =>
+        return new Command("hash", "Print the keyed hash that the log stores for a cut string or for hashed params")
         {
-            var redactor = RedactorOf(parsed);
-            var given = Input.Operand(parsed, value) is { } argument and not "-" ? argument : ReadStandardInput(parsed.GetValue(exact));
-            var parameters = parsed.GetValue(text) ? null : AsParams(given);
-            var hash = parameters is null ? redactor.HashText(given) : redactor.HashJson(parameters.Utf8Json);
-            if (asJson)
+            value,
+            text,
+            exact,
+        }.Reports(
+            (parsed, asJson) =>
             {
-                Output.Object(json => json.Add("hash", hash).Add("of", parameters is null ? "text" : "params"));
-            }
-            else
-            {
-                Output.Line(hash);
-            }
+                var redactor = RedactorOf(parsed);
+                var given = Input.Operand(parsed, value) is { } argument and not "-"
+                    ? argument
+                    : ReadStandardInput(parsed.GetValue(exact));
+                var parameters = parsed.GetValue(text) ? null : AsParams(given);
+                var hash = parameters is null ? redactor.HashText(given) : redactor.HashJson(parameters.Utf8Json);
+                if (asJson)
+                {
+                    Output.Object(json => json.Add("hash", hash).Add("of", parameters is null ? "text" : "params"));
+                }
+                else
+                {
+                    Output.Line(hash);
+                }
 
-            return ExitCode.Done;
-        });
+                return ExitCode.Done;
+            });
     }
 
     private static Redactor RedactorOf(ParseResult parsed)
     {
         using var site = parsed.SiteForReading();
         using var snapshot = LogSnapshot.Open(site);
-        var known = site.Keyring.Find(snapshot.Origin ?? "")
-            ?? throw new AuditException(ErrorCodes.KeyInvalid, "the key for this log's hashes is on the machine that writes it, and not on this one");
+        var known =
+            site.Keyring.Find(snapshot.Origin ?? "")
+            ?? throw new AuditException(
+                ErrorCodes.KeyInvalid,
+                "the key for this log's hashes is on the machine that writes it, and not on this one");
         return new Redactor(new SecretFilter(site.Settings.Redaction), site.Settings.Redaction, known.Hasher);
     }
 

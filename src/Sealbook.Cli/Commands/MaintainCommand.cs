@@ -9,17 +9,21 @@ internal static class MaintainCommand
 {
     public const string Name = "maintain";
 
-    public static Command Create() => new Command(Name, "Compress archives and apply retention, if either is due") { Hidden = true }.Does(parsed =>
-    {
-        using var log = parsed.OpenForUpkeep();
-        log.MaintainAsync(MaintenanceReason.Automatic, CancellationToken.None).Await();
-        return ExitCode.Done;
-    });
+    public static Command Create() =>
+        new Command(Name, "Compress archives and apply retention, if either is due") { Hidden = true }.Does(parsed =>
+        {
+            using var log = parsed.OpenForUpkeep();
+            log.MaintainAsync(MaintenanceReason.Automatic, CancellationToken.None).Await();
+            return ExitCode.Done;
+        });
 
     // It keeps its normal priority: it takes the commit lock briefly, and a starved holder would stall every writer.
-    public static void StartDetached(LogSite site) => ChildProcess.StartDetached(
-    [
-        Environment.ProcessPath ?? throw new IOException("this program's own path is unknown"), Name, "--dir", site.Store.Location,
-        .. site.SettingsFile is { } file ? new[] { "--config", file } : [],
-    ]);
+    public static void StartDetached(LogSite site) =>
+        ChildProcess.StartDetached([
+            Environment.ProcessPath ?? throw new IOException("this program's own path is unknown"),
+            Name,
+            "--dir",
+            site.Store.Location,
+            .. site.SettingsFile is { } file ? new[] { "--config", file } : [],
+        ]);
 }

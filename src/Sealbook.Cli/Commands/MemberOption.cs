@@ -13,7 +13,10 @@ internal sealed class MemberOption : Option<string>
         : base(flag)
     {
         (_info, _variable) = (MemberInfo.Of(member), variable);
-        HelpName = _info.Kind == MemberKind.Word ? string.Join('|', _info.Words.Words) : _info.Kind is MemberKind.Text or MemberKind.Link ? "TEXT" : "N";
+        HelpName =
+            _info.Kind == MemberKind.Word ? string.Join('|', _info.Words.Words)
+            : _info.Kind is MemberKind.Text or MemberKind.Link ? "TEXT"
+            : "N";
         Description = variable is null ? description : $"{description} [default: ${variable}]";
     }
 

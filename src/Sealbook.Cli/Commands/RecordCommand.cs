@@ -11,9 +11,15 @@ internal static class RecordCommand
 {
     public static Command Create()
     {
-        var file = new Argument<string?>("file") { Description = "JSON Lines, one object or an array [default: stdin]", Arity = ArgumentArity.ZeroOrOne };
-        return new Command("record", "Record events that have happened, and print each one's seq and id once it is durable") { file }
-            .Does(parsed => Record(parsed, new Input(Input.Operand(parsed, file))));
+        var file = new Argument<string?>("file")
+        {
+            Description = "JSON Lines, one object or an array [default: stdin]",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        return new Command("record", "Record events that have happened, and print each one's seq and id once it is durable")
+        {
+            file,
+        }.Does(parsed => Record(parsed, new Input(Input.Operand(parsed, file))));
     }
 
     private static int Record(ParseResult parsed, Input input)

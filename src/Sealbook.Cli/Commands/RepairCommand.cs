@@ -7,23 +7,32 @@ internal static class RepairCommand
 {
     public static Command Create()
     {
-        var reason = new Option<string>("--reason") { Description = "What happened. It stays in the log for ever", HelpName = "TEXT", Required = true };
-        return new Command("repair", "After a real loss, set aside what is left and start a new log that records the break") { reason }.Reports((parsed, asJson) =>
+        var reason = new Option<string>("--reason")
         {
-            var movedTo = AuditLog.Repair(parsed.Folder(), parsed.GetRequiredValue(reason), parsed.LogOptions());
-            using var site = parsed.SiteForReading();
-            var vkey = site.Keyring.FindAt(site.Store)?.TrustedVkey;
-            var remains = movedTo is null ? null : Path.Combine(site.Store.Location, movedTo);
-            if (asJson)
+            Description = "What happened. It stays in the log for ever",
+            HelpName = "TEXT",
+            Required = true,
+        };
+        return new Command("repair", "After a real loss, set aside what is left and start a new log that records the break")
+        {
+            reason,
+        }.Reports(
+            (parsed, asJson) =>
             {
-                Output.Object(json => json.Add("vkey", vkey).Add("movedTo", remains));
-                return ExitCode.Done;
-            }
+                var movedTo = AuditLog.Repair(parsed.Folder(), parsed.GetRequiredValue(reason), parsed.LogOptions());
+                using var site = parsed.SiteForReading();
+                var vkey = site.Keyring.FindAt(site.Store)?.TrustedVkey;
+                var remains = movedTo is null ? null : Path.Combine(site.Store.Location, movedTo);
+                if (asJson)
+                {
+                    Output.Object(json => json.Add("vkey", vkey).Add("movedTo", remains));
+                    return ExitCode.Done;
+                }
 
-            Output.Line("Started a new log. It is stopped until `sealbook resume`, and `sealbook verify` reports the break.");
-            Style.Field("New key", vkey);
-            Style.Field("Old records", remains);
-            return ExitCode.Done;
-        });
+                Output.Line("Started a new log. It is stopped until `sealbook resume`, and `sealbook verify` reports the break.");
+                Style.Field("New key", vkey);
+                Style.Field("Old records", remains);
+                return ExitCode.Done;
+            });
     }
 }

@@ -42,14 +42,25 @@ internal static class RetainCommand
         using var site = parsed.SiteForWriting();
         using var writer = LogWriter.Open(site, create: false);
         var head = writer.Probe();
-        var report = RetentionPass.Preview(site, writer.Known, HeadView.Of(head), RetentionPass.CountStale(site, head), CancellationToken.None);
+        var report = RetentionPass.Preview(
+            site,
+            writer.Known,
+            HeadView.Of(head),
+            RetentionPass.CountStale(site, head),
+            CancellationToken.None);
         return (report, site.Settings.Retention);
     }
 
     private static JsonBuffer WriteMembers(JsonBuffer json, RetentionReport report, RetentionSettings policy)
     {
-        json.Add("enabled", policy.Enabled).Add("summarizeAfterDays", policy.SummarizeAfterDays).Add("keepDays", policy.KeepDays)
-            .Add("summarized", report.Summarized).Add("stubbed", report.Stubbed).Add("closed", report.Closed).Name("segments"u8).StartArray();
+        json.Add("enabled", policy.Enabled)
+            .Add("summarizeAfterDays", policy.SummarizeAfterDays)
+            .Add("keepDays", policy.KeepDays)
+            .Add("summarized", report.Summarized)
+            .Add("stubbed", report.Stubbed)
+            .Add("closed", report.Closed)
+            .Name("segments"u8)
+            .StartArray();
         foreach (var segment in report.Segments)
         {
             json.StartObject().Add("file", segment.File).Add("firstSeq", segment.FirstSeq).Add("lastSeq", segment.LastSeq)
@@ -63,18 +74,25 @@ internal static class RetainCommand
     {
         foreach (var segment in report.Segments)
         {
-            Output.Line($"{segment.File}  seq {segment.FirstSeq}-{segment.LastSeq}  {segment.Summarized:N0} to summaries, {segment.Stubbed:N0} to stubs");
+            Output.Line(
+                $"{segment.File}  seq {segment.FirstSeq}-{segment.LastSeq}  {segment.Summarized:N0} to summaries, "
+                + $"{segment.Stubbed:N0} to stubs");
         }
 
         if (report.Closed > 0)
         {
-            Output.Line($"{(isDryRun ? "Would close" : "Closed")} {ReportWriter.Count(report.Closed, "operation")} left open, as unknown");
+            Output.Line(
+                $"{(isDryRun ? "Would close" : "Closed")} {ReportWriter.Count(report.Closed, "operation")} left open, as unknown"
+            );
         }
 
-        var rule = $"arguments go after {ReportWriter.Count(policy.SummarizeAfterDays, "day")}, ordinary records after {policy.KeepDays}";
+        var rule =
+            $"arguments go after {ReportWriter.Count(policy.SummarizeAfterDays, "day")}, ordinary records after "
+            + $"{policy.KeepDays}";
         Output.Line(
             !policy.Enabled ? "Retention is off: everything stays whole"
             : report.Segments.Count == 0 ? $"Nothing is due ({rule})"
-            : $"{(isDryRun ? "Would reduce" : "Reduced")} {ReportWriter.Count(report.Summarized, "record")} to summaries and {report.Stubbed:N0} to stubs ({rule})");
+            : $"{(isDryRun ? "Would reduce" : "Reduced")} {ReportWriter.Count(report.Summarized, "record")} to summaries and "
+                + $"{report.Stubbed:N0} to stubs ({rule})");
     }
 }

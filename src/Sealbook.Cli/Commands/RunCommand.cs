@@ -35,7 +35,8 @@ internal static class RunCommand
         ];
         var command = new Command("run", "Record a command's intent, run it, and record how it ended") { words };
         Array.ForEach(members, command.Add);
-        return command.Does(parsed => Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
+        return command.Does(parsed =>
+            Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
     }
 
     private static int Run(ParseResult parsed, string[] words, AuditEvent given)
@@ -60,7 +61,9 @@ internal static class RunCommand
 
     private static AuditEvent Intent(AuditLog log, string[] words, AuditEvent given)
     {
-        var trace = ActivityContext.TryParse(GlobalOptions.Variable("TRACEPARENT"), null, out var parent) ? parent.TraceId.ToHexString() : null;
+        var trace = ActivityContext.TryParse(GlobalOptions.Variable("TRACEPARENT"), null, out var parent)
+            ? parent.TraceId.ToHexString()
+            : null;
 
         // Arguments are redacted before they are joined, while it is still plain which one follows which flag.
         var line = WrappedCommand.Quote(log.Filter.RedactArguments(words));
@@ -90,7 +93,10 @@ internal static class RunCommand
         }
         catch (OperationCanceledException)
         {
-            operation.FinishAsync(new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started" }).Await();
+            operation
+                .FinishAsync(
+                    new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started" })
+                .Await();
             throw;
         }
     }

@@ -8,15 +8,17 @@ namespace Sealbook.Cli.Commands;
 
 internal static class SignerCommand
 {
-    public static Command Create() => new("signer", "Show or replace the key that signs the log")
-    {
-        new Command("show", "Print the current public key").Reports((parsed, asJson) => Print(Current(parsed), asJson)),
-        new Command("rotate", "Replace the signing key, erase the old one, and print the new public key").Reports((parsed, asJson) =>
+    public static Command Create() =>
+        new("signer", "Show or replace the key that signs the log")
         {
-            using var log = parsed.OpenLog(create: false);
-            return Print(log.RotateSignerAsync().Await(), asJson);
-        }),
-    };
+            new Command("show", "Print the current public key").Reports((parsed, asJson) => Print(Current(parsed), asJson)),
+            new Command("rotate", "Replace the signing key, erase the old one, and print the new public key").Reports(
+                (parsed, asJson) =>
+                {
+                    using var log = parsed.OpenLog(create: false);
+                    return Print(log.RotateSignerAsync().Await(), asJson);
+                }),
+        };
 
     private static string Current(ParseResult parsed)
     {
@@ -43,7 +45,10 @@ internal static class SignerCommand
     {
         if (asJson)
         {
-            Output.Object(json => json.Add("vkey", vkey).Add("origin", SealKey.NameOf(vkey)).Add("algorithm", HmacSigner.IsNamedBy(vkey) ? "hmac-sha256" : "ed25519"));
+            Output.Object(json =>
+                json.Add("vkey", vkey)
+                    .Add("origin", SealKey.NameOf(vkey))
+                    .Add("algorithm", HmacSigner.IsNamedBy(vkey) ? "hmac-sha256" : "ed25519"));
         }
         else
         {

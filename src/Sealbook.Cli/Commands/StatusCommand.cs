@@ -7,28 +7,39 @@ namespace Sealbook.Cli.Commands;
 
 internal static class StatusCommand
 {
-    public static Command Create() => new Command("status", "Say whether recording works now, and how the log stands").Reports((parsed, asJson) =>
-    {
-        using var site = parsed.SiteForWriting();
-        var status = LogStatus.Of(site);
-        if (asJson)
-        {
-            Output.Object(json => WriteMembers(json, site, status));
-        }
-        else
-        {
-            Print(site, status);
-        }
+    public static Command Create() =>
+        new Command("status", "Say whether recording works now, and how the log stands").Reports(
+            (parsed, asJson) =>
+            {
+                using var site = parsed.SiteForWriting();
+                var status = LogStatus.Of(site);
+                if (asJson)
+                {
+                    Output.Object(json => WriteMembers(json, site, status));
+                }
+                else
+                {
+                    Print(site, status);
+                }
 
-        return status.Problem is null ? ExitCode.Done : ExitCode.Refused;
-    });
+                return status.Problem is null ? ExitCode.Done : ExitCode.Refused;
+            });
 
     private static JsonBuffer WriteMembers(JsonBuffer json, LogSite site, LogStatus status)
     {
-        json.Add("ok", status.Problem is null).Add("error", status.Problem?.Code).Add("message", status.Problem?.Message)
-            .Add("dir", site.Store.Location).Add("exists", status.Segments > 0).Add("origin", status.Origin).Add("signer", status.Vkey)
-            .Add("records", status.Records).Add("segments", status.Segments).Add("bytes", status.Bytes)
-            .Add("openOperations", status.Head?.State.Open.Count).Add("settings", site.SettingsFile).Add("maintenanceError", status.MaintenanceError);
+        json.Add("ok", status.Problem is null)
+            .Add("error", status.Problem?.Code)
+            .Add("message", status.Problem?.Message)
+            .Add("dir", site.Store.Location)
+            .Add("exists", status.Segments > 0)
+            .Add("origin", status.Origin)
+            .Add("signer", status.Vkey)
+            .Add("records", status.Records)
+            .Add("segments", status.Segments)
+            .Add("bytes", status.Bytes)
+            .Add("openOperations", status.Head?.State.Open.Count)
+            .Add("settings", site.SettingsFile)
+            .Add("maintenanceError", status.MaintenanceError);
         return status.Last is { } last
             ? json.Name("last"u8).StartObject().Add("seq", last.Seq).Add("ts", last.Time).Add("type", last.Type).EndObject()
             : json;
@@ -39,15 +50,25 @@ internal static class StatusCommand
         var retention = site.Settings.Retention;
         Style.Field(
             "Recording",
-            status.Problem is { } problem ? $"blocked. {problem.Code}: {problem.Message}" : status.Segments > 0 ? "works" : "no log yet; the first write creates it",
+            status.Problem is { } problem ? $"blocked. {problem.Code}: {problem.Message}"
+                : status.Segments > 0 ? "works"
+                : "no log yet; the first write creates it",
             status.Problem is null ? Colour.Green : Colour.Red);
         Style.Field("Log", site.Store.Location);
-        Style.Field("Size", status.Segments == 0 ? null
-            : $"{ReportWriter.Count(status.Records, "record")}, {Style.Size(status.Bytes)} in {ReportWriter.Count(status.Segments, "file")}");
-        Style.Field("Last record", status.Last is { } last ? $"seq {last.Seq} at {Timestamp.Format(last.Time)}, {last.Type}" : null);
+        Style.Field(
+            "Size",
+            status.Segments == 0
+                ? null
+                : $"{ReportWriter.Count(status.Records, "record")}, {Style.Size(status.Bytes)} in "
+                    + $"{ReportWriter.Count(status.Segments, "file")}");
+        Style.Field(
+            "Last record",
+            status.Last is { } last ? $"seq {last.Seq} at {Timestamp.Format(last.Time)}, {last.Type}" : null);
         Style.Field("Open", status.Head is { State.Open.Count: > 0 and var open } ? ReportWriter.Count(open, "operation") : null);
         Style.Field("Signer", status.Vkey);
-        Style.Field("Retention", retention.Enabled ? $"whole for {retention.SummarizeAfterDays} days, summaries to {retention.KeepDays} days" : "off");
+        Style.Field(
+            "Retention",
+            retention.Enabled ? $"whole for {retention.SummarizeAfterDays} days, summaries to {retention.KeepDays} days" : "off");
         Style.Field("Upkeep", status.MaintenanceError is { } error ? $"the last run failed: {error}" : null, Colour.Yellow);
         Style.Field("Settings", site.SettingsFile ?? "the defaults");
     }

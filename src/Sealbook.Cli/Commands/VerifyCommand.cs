@@ -12,19 +12,52 @@ internal static class VerifyCommand
     private const int MaxNoteBytes = 1024 * 1024;
     private const int MaxProofBytes = 128 * 1024 * 1024;
 
-    private static readonly Argument<string?> Target = new("path") { Description = "A log folder or a proof [default: the log]", Arity = ArgumentArity.ZeroOrOne };
-    private static readonly Option<string> Vkey = new("--vkey") { Description = "The public key to trust, or a file that holds it", HelpName = "KEY" };
-    private static readonly Option<string> Checkpoint = new("--checkpoint") { Description = "A checkpoint that the log must extend", HelpName = "FILE" };
-    private static readonly Option<int> MinKeep = new("--min-keep-days") { Description = "Fail if a record became a stub any sooner", HelpName = "N" };
-    private static readonly Option<int> MinWhole = new("--min-whole-days") { Description = "Fail if a record lost anything any sooner", HelpName = "N" };
-    private static readonly Option<bool> AcceptBreak = new("--accept-break") { Description = "Accept a log that repair started after a loss" };
+    private static readonly Argument<string?> Target = new("path")
+    {
+        Description = "A log folder or a proof [default: the log]",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private static readonly Option<string> Vkey = new("--vkey")
+    {
+        Description = "The public key to trust, or a file that holds it",
+        HelpName = "KEY",
+    };
+    private static readonly Option<string> Checkpoint = new("--checkpoint")
+    {
+        Description = "A checkpoint that the log must extend",
+        HelpName = "FILE",
+    };
+    private static readonly Option<int> MinKeep = new("--min-keep-days")
+    {
+        Description = "Fail if a record became a stub any sooner",
+        HelpName = "N",
+    };
+    private static readonly Option<int> MinWhole = new("--min-whole-days")
+    {
+        Description = "Fail if a record lost anything any sooner",
+        HelpName = "N",
+    };
+    private static readonly Option<bool> AcceptBreak = new("--accept-break")
+    {
+        Description = "Accept a log that repair started after a loss",
+    };
 
     public static Command Create() =>
-        new Command("verify", "Check that a log, or a proof from it, is what was signed") { Target, Vkey, Checkpoint, MinKeep, MinWhole, AcceptBreak }
-            .Reports((parsed, asJson) =>
+        new Command("verify", "Check that a log, or a proof from it, is what was signed")
+        {
+            Target,
+            Vkey,
+            Checkpoint,
+            MinKeep,
+            MinWhole,
+            AcceptBreak,
+        }.Reports(
+            (parsed, asJson) =>
             {
                 var path = Input.Operand(parsed, Target);
-                var report = FolderOf(path ?? parsed.Folder(), isGiven: path is not null) is { } folder ? VerifyLog(parsed, folder) : VerifyFile(parsed, new Input(path));
+                var report = FolderOf(path ?? parsed.Folder(), isGiven: path is not null) is { } folder
+                    ? VerifyLog(parsed, folder)
+                    : VerifyFile(parsed, new Input(path));
                 if (asJson)
                 {
                     Output.Json(Encoding.UTF8.GetBytes(report.ToJson()));
@@ -34,7 +67,12 @@ internal static class VerifyCommand
                     Print(report);
                 }
 
-                return report.Verdict switch { Verdict.Intact => ExitCode.Done, Verdict.Tampered => ExitCode.Tampered, _ => ExitCode.CannotJudge };
+                return report.Verdict switch
+                {
+                    Verdict.Intact => ExitCode.Done,
+                    Verdict.Tampered => ExitCode.Tampered,
+                    _ => ExitCode.CannotJudge,
+                };
             });
 
     // People point at the log's file as readily as at its folder.
@@ -64,7 +102,11 @@ internal static class VerifyCommand
 
     private static VerificationReport VerifyFile(ParseResult parsed, Input input)
     {
-        if (new Option[] { Checkpoint, MinKeep, MinWhole }.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } unusable)
+        if (
+            new Option[] { Checkpoint, MinKeep, MinWhole }.FirstOrDefault(option =>
+                parsed.GetResult(option) is { Implicit: false }
+            ) is
+            { } unusable)
         {
             throw AuditException.Invalid($"{unusable.Name} needs the whole log, and {input.Name} is a file");
         }
@@ -87,7 +129,8 @@ internal static class VerifyCommand
             Verdict.Tampered => ($"TAMPERED ({report.Damage!.Kind.Word()})", Colour.Red),
             _ => ("Consistent, but the signer is unknown", Colour.Yellow),
         };
-        Output.Write($"{Style.Paint(headline, colour)}{Style.Paint(report.Origin is null ? "" : $": {report.Origin}", Colour.Plain)}\n");
+        Output.Write(
+            $"{Style.Paint(headline, colour)}{Style.Paint(report.Origin is null ? "" : $": {report.Origin}", Colour.Plain)}\n");
         string[] lines =
         [
             .. report.Damage is null ? [] : new[] { $"  {report.Damage}" },

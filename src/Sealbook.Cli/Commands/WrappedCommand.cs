@@ -22,7 +22,11 @@ internal sealed class WrappedCommand : Argument<string[]>
     /// <summary>The words after <c>--</c>. It is required, or the command's own flags could be taken for Sealbook's.</summary>
     public string[] Read(ParseResult parsed)
     {
-        var words = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Select(token => token.Value).ToArray();
+        var words = parsed
+            .Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash)
+            .Skip(1)
+            .Select(token => token.Value)
+            .ToArray();
         var taken = parsed.GetValue(this) ?? [];
         var command = parsed.CommandResult.Command;
         return words.Length > 0 && taken.Length == words.Length ? words
@@ -30,5 +34,6 @@ internal sealed class WrappedCommand : Argument<string[]>
             : throw AuditException.Invalid($"put the command after --, as in: sealbook {command.Name} -- CMD ARGS");
     }
 
-    private static bool IsPlain(char c) => char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '/' or ':' or '=' or ',' or '@' or '%' or '+';
+    private static bool IsPlain(char c) =>
+        char.IsLetterOrDigit(c) || c is '_' or '-' or '.' or '/' or ':' or '=' or ',' or '@' or '%' or '+';
 }

@@ -73,7 +73,9 @@ internal sealed unsafe class ChildProcess
         }
 
         _hasEnded = true;
-        return (status & 0x7F) is > 0 and var signal ? new Ending(ExitCode.Signalled + signal, signal) : new Ending((status >> 8) & 0xFF, null);
+        return (status & 0x7F) is > 0 and var signal
+            ? new Ending(ExitCode.Signalled + signal, signal)
+            : new Ending((status >> 8) & 0xFF, null);
     }
 
     private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
@@ -95,7 +97,9 @@ internal sealed unsafe class ChildProcess
             Check(Posix.SetFlags(attributes, (short)(Posix.SpawnResetsSignals | (detached ? Posix.SpawnStartsSession : 0))));
             foreach (var descriptor in detached ? OpenDescriptors() : [])
             {
-                Check(descriptor <= 2 ? Posix.AddOpen(actions, descriptor, "/dev/null", 2, 0) : Posix.AddClose(actions, descriptor));
+                Check(
+                    descriptor <= 2 ? Posix.AddOpen(actions, descriptor, "/dev/null", 2, 0) : Posix.AddClose(actions, descriptor)
+                );
             }
 
             fixed (nint* list = arguments)
@@ -107,7 +111,9 @@ internal sealed unsafe class ChildProcess
         finally
         {
             _ = (Posix.DestroyActions(actions), Posix.DestroyAttributes(attributes));
-            Array.ForEach([.. arguments, (nint)attributes, (nint)actions, (nint)signals], memory => NativeMemory.Free((void*)memory));
+            Array.ForEach(
+                [.. arguments, (nint)attributes, (nint)actions, (nint)signals],
+                memory => NativeMemory.Free((void*)memory));
         }
     }
 

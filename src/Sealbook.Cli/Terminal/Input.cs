@@ -56,7 +56,9 @@ internal sealed class Input(string? path)
         using var objects = new JsonObjectReader(Open());
         try
         {
-            var item = objects.TryRead(out var json) ? AuditEvent.Parse(json) : throw AuditException.Invalid("expected one JSON object, and found nothing");
+            var item = objects.TryRead(out var json)
+                ? AuditEvent.Parse(json)
+                : throw AuditException.Invalid("expected one JSON object, and found nothing");
             return objects.TryRead(out _) ? throw AuditException.Invalid("expected one JSON object, and found a second") : item;
         }
         catch (AuditException error)

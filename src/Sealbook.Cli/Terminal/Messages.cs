@@ -11,7 +11,8 @@ internal static class Messages
     public static TextWriter Text { get; } = new SinkWriter(Write);
 
     /// <summary>An error may quote an argument or a setting, so it is redacted like a record.</summary>
-    public static void Error(string code, string message) => Note($"{code}: {new SecretFilter(new RedactionSettings()).Redact(message)}");
+    public static void Error(string code, string message) =>
+        Note($"{code}: {new SecretFilter(new RedactionSettings()).Redact(message)}");
 
     public static void Warning(string message) => Note($"warning: {message}");
 

@@ -19,7 +19,9 @@ internal static class Output
     /// <summary>Writes a line that may hold logged text, with its control characters spelt out.</summary>
     public static void Line(string text = "") => Write(TerminalText.Escape(text) + "\n");
 
-    /// <summary>Writes compact JSON as a line. Escaping changes its bytes only where it has control characters, never its meaning.</summary>
+    /// <summary>
+    /// Writes compact JSON as a line. Escaping changes its bytes only where it has control characters, never its meaning.
+    /// </summary>
     public static void Json(ReadOnlySpan<byte> json)
     {
         Buffer.Raw(TerminalText.Escape(json));
@@ -67,7 +69,9 @@ internal static class Output
     }
 }
 
-/// <summary>A <see cref="TextWriter"/> that hands over each line in one piece, so lines from several processes do not mix.</summary>
+/// <summary>
+/// A <see cref="TextWriter"/> that hands over each line in one piece, so lines from several processes do not mix.
+/// </summary>
 internal sealed class SinkWriter(Action<string> sink) : TextWriter
 {
     public override Encoding Encoding => Encoding.UTF8;

@@ -24,7 +24,8 @@ internal sealed class ProgressBar(string label) : IProgress<double>, IDisposable
             if (Stopwatch.GetElapsedTime(_drawnAt) >= Refresh)
             {
                 var filled = (int)(Math.Clamp(value, 0, 1) * Width);
-                Messages.Write($"{ClearLine}{label} {new string('█', filled)}{new string('░', Width - filled)} {(int)(value * 100),3}%");
+                Messages.Write(
+                    $"{ClearLine}{label} {new string('█', filled)}{new string('░', Width - filled)} {(int)(value * 100),3}%");
                 (_drawnAt, _isShown) = (Stopwatch.GetTimestamp(), true);
             }
         }

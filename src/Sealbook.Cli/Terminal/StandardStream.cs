@@ -54,7 +54,14 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
     {
         if (Libc.LastError != Libc.Interrupted && Libc.LastError != Kernel.Current.WouldBlockError)
         {
-            throw Libc.Failure(action, descriptor switch { 0 => "standard input", 1 => "standard output", _ => "standard error" });
+            throw Libc.Failure(
+                action,
+                descriptor switch
+                {
+                    0 => "standard input",
+                    1 => "standard output",
+                    _ => "standard error",
+                });
         }
 
         var request = new PollRequest(descriptor, condition, 0);

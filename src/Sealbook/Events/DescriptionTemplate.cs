@@ -17,7 +17,9 @@ internal static class DescriptionTemplate
         foreach (var part in template.Split('[', ']'))
         {
             // Splitting at braces leaves the names at the odd positions.
-            var pieces = part.Split('{', '}').Select((piece, i) => i % 2 == 0 ? piece : ValueOf(piece, item, parameters)).ToList();
+            var pieces = part.Split('{', '}')
+                .Select((piece, i) => i % 2 == 0 ? piece : ValueOf(piece, item, parameters))
+                .ToList();
             text.Append(pieces.Contains(null) ? null : string.Concat(pieces));
         }
 

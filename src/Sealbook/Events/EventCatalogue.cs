@@ -6,14 +6,24 @@ internal static class EventCatalogue
     public static string Describe(AuditEvent item) => DescriptionTemplate.Fill(TemplateOf(item.Type), item);
 
     /// <summary>The result of an event that states none. A refusal or failure must not read as a success.</summary>
-    public static AuditResult ImpliedResult(string type) => type switch
-    {
-        "file.access_denied" or "file.traversal_blocked" or "approval.denied" or "exec.denied"
-            or "auth.nonce.replayed" or "auth.token.expired" or "device.rejected" or "rbac.denied" or "rpc.rate_limited"
-            or "security.violation" or "plugin.permission_denied" => AuditResult.Denied,
-        "auth.connect.failure" or "module.load_failed" or "module.validation_failed" or "module.call_failed" => AuditResult.Failure,
-        _ => AuditResult.Success,
-    };
+    public static AuditResult ImpliedResult(string type) =>
+        type switch
+        {
+            "file.access_denied"
+            or "file.traversal_blocked"
+            or "approval.denied"
+            or "exec.denied"
+            or "auth.nonce.replayed"
+            or "auth.token.expired"
+            or "device.rejected"
+            or "rbac.denied"
+            or "rpc.rate_limited"
+            or "security.violation"
+            or "plugin.permission_denied" => AuditResult.Denied,
+            "auth.connect.failure" or "module.load_failed" or "module.validation_failed" or "module.call_failed" =>
+                AuditResult.Failure,
+            _ => AuditResult.Success,
+        };
 
     private static string TemplateOf(string? type) => type switch
     {

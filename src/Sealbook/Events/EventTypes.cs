@@ -36,7 +36,8 @@ internal static class EventTypes
         if (!IsWellFormed(type))
         {
             throw AuditException.Invalid(
-                $"member \"type\" must be a dotted name such as file.write, of at most {MaxLength} ASCII letters, digits and . _ - : /");
+                $"member \"type\" must be a dotted name such as file.write, of at most {MaxLength} ASCII letters, digits "
+                + "and . _ - : /");
         }
 
         return IsReserved(type)

@@ -5,7 +5,9 @@ namespace Sealbook.Format;
 /// <summary>Writes a record in a smaller form with the same leaf.</summary>
 internal static class PrunedLine
 {
-    /// <summary>Writes the line, with its line feed, in <paramref name="form"/> or the smaller form that it already has.</summary>
+    /// <summary>
+    /// Writes the line, with its line feed, in <paramref name="form"/> or the smaller form that it already has.
+    /// </summary>
     public static JsonBuffer Write(in RecordLine record, RecordForm form, bool withSig, JsonBuffer line)
     {
         if (form <= record.Form)
@@ -23,7 +25,9 @@ internal static class PrunedLine
             WriteParamKeys(record.Body, line.Raw(record.Head).Name("bodyHash"u8).Base64String(bodyHash).Name("paramKeys"u8));
         }
 
-        return (withSig && !record.Sig.IsEmpty ? line.Name("sig"u8).Raw((byte)'"').Raw(record.Sig).Raw((byte)'"') : line).EndObject().NewLine();
+        return (withSig && !record.Sig.IsEmpty ? line.Name("sig"u8).Raw((byte)'"').Raw(record.Sig).Raw((byte)'"') : line)
+            .EndObject()
+            .NewLine();
     }
 
     private static void WriteParamKeys(ReadOnlySpan<byte> body, JsonBuffer line)

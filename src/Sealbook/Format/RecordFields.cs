@@ -23,7 +23,9 @@ internal readonly ref struct RecordFields
         }
     }
 
-    /// <summary>Whether Sealbook itself wrote this as a record of that type. An imported one is history and changes no state.</summary>
+    /// <summary>
+    /// Whether Sealbook itself wrote this as a record of that type. An imported one is history and changes no state.
+    /// </summary>
     public bool IsOwn(string type) => !Has(Member.Source) && Is(Member.Type, type);
 
     /// <summary>The member's JSON, or nothing.</summary>
@@ -32,7 +34,8 @@ internal readonly ref struct RecordFields
     public bool Has(Member member) => _places[(int)member].Length > 0;
 
     /// <summary>The member without its quotes, still escaped.</summary>
-    public ReadOnlySpan<byte> Unquoted(Member member) => this[member] is [(byte)'"', .. var text, (byte)'"'] ? text : this[member];
+    public ReadOnlySpan<byte> Unquoted(Member member) =>
+        this[member] is [(byte)'"', .. var text, (byte)'"'] ? text : this[member];
 
     /// <summary>Whether the member is that ASCII word.</summary>
     public bool Is(Member member, string word) => System.Text.Ascii.Equals(Unquoted(member), word);

@@ -8,7 +8,12 @@ namespace Sealbook.Format;
 internal sealed record RewrittenSegment(long FirstSeq, long LastSeq, string Sha256, long Summarized, long Stubbed);
 
 /// <summary>The <c>params</c> of <c>log.retention</c>, with the record's own place and time.</summary>
-internal sealed record RetentionRecord(long Seq, DateTimeOffset Time, int SummarizeAfterDays, int KeepDays, IReadOnlyList<RewrittenSegment> Segments)
+internal sealed record RetentionRecord(
+    long Seq,
+    DateTimeOffset Time,
+    int SummarizeAfterDays,
+    int KeepDays,
+    IReadOnlyList<RewrittenSegment> Segments)
 {
     public static RetentionRecord Read(long seq, DateTimeOffset time, JsonElement json) => new(
         seq,
@@ -24,9 +29,15 @@ internal sealed record RetentionRecord(long Seq, DateTimeOffset Time, int Summar
 
     public static JsonBuffer WriteMembers(JsonBuffer json, RetentionSettings policy, IReadOnlyList<RewrittenSegment> segments)
     {
-        json.Name("policy"u8).StartObject().Add("summarizeAfterDays", policy.SummarizeAfterDays).Add("keepDays", policy.KeepDays).EndObject()
-            .Add("summarized", segments.Sum(segment => segment.Summarized)).Add("stubbed", segments.Sum(segment => segment.Stubbed))
-            .Name("segments"u8).StartArray();
+        json.Name("policy"u8)
+            .StartObject()
+            .Add("summarizeAfterDays", policy.SummarizeAfterDays)
+            .Add("keepDays", policy.KeepDays)
+            .EndObject()
+            .Add("summarized", segments.Sum(segment => segment.Summarized))
+            .Add("stubbed", segments.Sum(segment => segment.Stubbed))
+            .Name("segments"u8)
+            .StartArray();
         foreach (var segment in segments)
         {
             json.StartObject().Add("firstSeq", segment.FirstSeq).Add("lastSeq", segment.LastSeq).Add("sha256", segment.Sha256)
@@ -40,5 +51,7 @@ internal sealed record RetentionRecord(long Seq, DateTimeOffset Time, int Summar
     public int DaysFor(RecordForm form) => form == RecordForm.Stub ? Math.Max(KeepDays, SummarizeAfterDays) : SummarizeAfterDays;
 
     private static int Days(JsonElement value) =>
-        value.GetInt32() is >= 0 and <= SettingsRules.MaxDays and var days ? days : throw new FormatException("a policy's days are out of range");
+        value.GetInt32() is >= 0 and <= SettingsRules.MaxDays and var days
+            ? days
+            : throw new FormatException("a policy's days are out of range");
 }

@@ -27,7 +27,9 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
     public static SegmentOpening? TryRead(ReadOnlySpan<byte> line)
     {
         var fields = new RecordFields(line);
-        if (!RecordLine.TryParse(line, out var record) || !fields.IsOwn(record.Seq == 0 ? EventTypes.Created : EventTypes.Segment))
+        if (
+            !RecordLine.TryParse(line, out var record) || !fields.IsOwn(record.Seq == 0 ? EventTypes.Created : EventTypes.Segment)
+        )
         {
             return null;
         }
@@ -35,11 +37,19 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
         try
         {
             var given = fields.Element(Member.Params);
-            var subtrees = record.Seq == 0 ? [] : given.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()));
+            var subtrees =
+                record.Seq == 0 ? [] : given.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()));
             var opening = new SegmentOpening(
-                given.GetProperty("format").GetInt64(), given.Text("vkey"), new TreeEdge(record.Seq, subtrees), record.Prev, given);
+                given.GetProperty("format").GetInt64(),
+                given.Text("vkey"),
+                new TreeEdge(record.Seq, subtrees),
+                record.Prev,
+                given);
             _ = (SealKey.IdOf(opening.Vkey), opening.Clock);
-            return given.Text("origin") == opening.Origin && SignedNote.IsValidName(opening.Origin) && (record.Seq > 0 || record.Prev == default)
+            return
+                given.Text("origin") == opening.Origin
+                && SignedNote.IsValidName(opening.Origin)
+                && (record.Seq > 0 || record.Prev == default)
                 ? opening
                 : null;
         }

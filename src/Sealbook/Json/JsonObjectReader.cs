@@ -142,7 +142,8 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
         throw AuditException.Invalid("not valid JSON: a string is not closed on its line");
     }
 
-    private static AuditException NotClosed() => AuditException.Invalid("not valid JSON: the object that starts here is not closed");
+    private static AuditException NotClosed() =>
+        AuditException.Invalid("not valid JSON: the object that starts here is not closed");
 
     private bool HasByte() => _at < _end || Refill();
 

@@ -8,7 +8,8 @@ internal static class TerminalText
 {
     /// <summary>Control characters, and those that reorder or break a line.</summary>
     public static bool IsUnsafe(char c) =>
-        char.IsControl(c) || c is '\u061C' or '\u200E' or '\u200F' or (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+        char.IsControl(c)
+        || c is '\u061C' or '\u200E' or '\u200F' or (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 
     /// <summary>Spells each unsafe character as a JSON escape, so that compact JSON keeps its meaning.</summary>
     public static string Escape(string text)
@@ -29,5 +30,7 @@ internal static class TerminalText
 
     /// <summary>The same for UTF-8. Text that is plain ASCII comes back without a copy.</summary>
     public static ReadOnlySpan<byte> Escape(ReadOnlySpan<byte> utf8) =>
-        utf8.ContainsAnyExceptInRange((byte)' ', (byte)'~') ? Encoding.UTF8.GetBytes(Escape(Encoding.UTF8.GetString(utf8))) : utf8;
+        utf8.ContainsAnyExceptInRange((byte)' ', (byte)'~')
+            ? Encoding.UTF8.GetBytes(Escape(Encoding.UTF8.GetString(utf8)))
+            : utf8;
 }

@@ -7,7 +7,9 @@ internal static class TextInput
 {
     public static ReadOnlySpan<byte> ByteOrderMark => [0xEF, 0xBB, 0xBF];
 
-    /// <summary>Reads UTF-16 and UTF-32 as UTF-8, with or without a mark. A mark stays in the text, for the parser to skip.</summary>
+    /// <summary>
+    /// Reads UTF-16 and UTF-32 as UTF-8, with or without a mark. A mark stays in the text, for the parser to skip.
+    /// </summary>
     public static Stream AsUtf8(Stream input)
     {
         var start = new byte[4];

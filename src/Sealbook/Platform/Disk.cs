@@ -17,7 +17,12 @@ internal class Disk
     /// <summary>Creates a new file that only its owner can use, whatever the umask.</summary>
     public virtual OpenFile Create(string path)
     {
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, UnixCreateMode = PrivateFile };
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.CreateNew,
+            Access = FileAccess.Write,
+            UnixCreateMode = PrivateFile,
+        };
         using (var created = new FileStream(path, options))
         {
             File.SetUnixFileMode(created.SafeFileHandle, PrivateFile);

@@ -16,7 +16,8 @@ internal abstract class Kernel
 {
     private static readonly Kernel? Supported =
         !Environment.Is64BitProcess ? null
-        : OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64 ? new LinuxKernel()
+        : OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64
+            ? new LinuxKernel()
         : OperatingSystem.IsMacOS() ? new MacKernel()
         : null;
 

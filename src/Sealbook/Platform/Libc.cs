@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Sealbook.Platform;
 
-/// <summary>The system calls that Linux and macOS share. .NET's own wrappers hide a failed fsync and never set O_APPEND.</summary>
+/// <summary>
+/// The system calls that Linux and macOS share. .NET's own wrappers hide a failed fsync and never set O_APPEND.
+/// </summary>
 internal static unsafe partial class Libc
 {
     public const int NoSuchFile = 2;

@@ -23,7 +23,8 @@ internal sealed partial class LinuxKernel : Kernel
 
     public override int Stat(string path, out FileStamp stamp) => Stat(WorkingFolder, path, 0, out stamp);
 
-    public override int Stat(SafeFileHandle file, out FileStamp stamp) => Stat((int)file.DangerousGetHandle(), "", EmptyPath, out stamp);
+    public override int Stat(SafeFileHandle file, out FileStamp stamp) =>
+        Stat((int)file.DangerousGetHandle(), "", EmptyPath, out stamp);
 
     private static int Stat(int folder, string path, int flags, out FileStamp stamp)
     {

@@ -37,7 +37,8 @@ internal static class Paths
     }
 
     /// <summary>Expands a leading <c>~/</c>, as people write in settings.</summary>
-    public static string ExpandHome(string path) => path.StartsWith("~/", StringComparison.Ordinal) ? Path.Combine(Home(), path[2..]) : path;
+    public static string ExpandHome(string path) =>
+        path.StartsWith("~/", StringComparison.Ordinal) ? Path.Combine(Home(), path[2..]) : path;
 
     // The specification says to ignore a relative path, which would make the answer depend on the working folder.
     private static string UserFolder(string variable, string underHome) => Path.Combine(
@@ -48,5 +49,6 @@ internal static class Paths
         Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify) is var home
         && Path.IsPathRooted(home)
             ? home
-            : throw AuditException.Invalid("there is no home folder; set HOME, or XDG_CONFIG_HOME, XDG_STATE_HOME and XDG_DATA_HOME");
+            : throw AuditException.Invalid(
+                "there is no home folder; set HOME, or XDG_CONFIG_HOME, XDG_STATE_HOME and XDG_DATA_HOME");
 }

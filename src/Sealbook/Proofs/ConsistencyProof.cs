@@ -3,7 +3,9 @@ using Sealbook.Verification;
 
 namespace Sealbook.Proofs;
 
-/// <summary>A proof that the log extends an older checkpoint. From its <c>old</c> line on, it is a C2SP tlog-witness request.</summary>
+/// <summary>
+/// A proof that the log extends an older checkpoint. From its <c>old</c> line on, it is a C2SP tlog-witness request.
+/// </summary>
 internal static class ConsistencyProof
 {
     private const string Header = "sealbook/consistency-proof@v1";
@@ -11,17 +13,32 @@ internal static class ConsistencyProof
     public static string Write(SignedTree tree, long oldSize) =>
         ProofText.Format(Header, json => json, $"old {oldSize}", tree.ProveConsistency(oldSize), tree);
 
-    public static VerificationReport Verify(string text, (SignedNote Note, Checkpoint Checkpoint) old, string vkey) => SignerTrail.UnlessMalformed(() =>
-    {
-        var proof = ProofText.Parse(text, Header, "old");
-        var keys = SignerTrail.Read(proof.Extra);
-        var report = SignerTrail.Judge(keys, proof.Note, proof.Checkpoint, vkey);
-        var damage = report.Damage
-            ?? (!keys.Signed(old.Note, old.Checkpoint) ? new Damage(DamageKind.WrongSigner, null, "the older checkpoint is not signed by this log")
-            : proof.Position != old.Checkpoint.Size
-                || !MerkleTree.CheckConsistency(old.Checkpoint.Size, old.Checkpoint.Root, proof.Checkpoint.Size, proof.Checkpoint.Root, proof.Path)
-                ? new Damage(DamageKind.Forked, old.Checkpoint.Size - 1, "the log does not extend the older checkpoint")
-                : null);
-        return report with { Damage = damage, Checked = damage is null ? [$"the log extends its first {old.Checkpoint.Size:N0} records", .. report.Checked] : [] };
-    });
+    public static VerificationReport Verify(string text, (SignedNote Note, Checkpoint Checkpoint) old, string vkey) =>
+        SignerTrail.UnlessMalformed(() =>
+        {
+            var proof = ProofText.Parse(text, Header, "old");
+            var keys = SignerTrail.Read(proof.Extra);
+            var report = SignerTrail.Judge(keys, proof.Note, proof.Checkpoint, vkey);
+            var damage =
+                report.Damage
+                ?? (
+                    !keys.Signed(old.Note, old.Checkpoint)
+                        ? new Damage(DamageKind.WrongSigner, null, "the older checkpoint is not signed by this log")
+                    : proof.Position != old.Checkpoint.Size
+                    || !MerkleTree.CheckConsistency(
+                        old.Checkpoint.Size,
+                        old.Checkpoint.Root,
+                        proof.Checkpoint.Size,
+                        proof.Checkpoint.Root,
+                        proof.Path)
+                        ? new Damage(DamageKind.Forked, old.Checkpoint.Size - 1, "the log does not extend the older checkpoint")
+                    : null);
+            return report with
+            {
+                Damage = damage,
+                Checked = damage is null
+                    ? [$"the log extends its first {old.Checkpoint.Size:N0} records", .. report.Checked]
+                    : [],
+            };
+        });
 }

@@ -11,8 +11,14 @@ internal static class PortableLine
 
     public static string From(in RecordLine record, bool withSig)
     {
-        var covered = record.Form == RecordForm.Summary ? record.Unsigned[..^(KeysMember.Length + record.ParamKeys.Length)] : record.Unsigned;
-        return new JsonBuffer(record.Bytes.Length).Raw(covered).Raw(withSig ? record.Bytes[record.Unsigned.Length..] : "}"u8).ToString();
+        var covered =
+            record.Form == RecordForm.Summary
+                ? record.Unsigned[..^(KeysMember.Length + record.ParamKeys.Length)]
+                : record.Unsigned;
+        return new JsonBuffer(record.Bytes.Length)
+            .Raw(covered)
+            .Raw(withSig ? record.Bytes[record.Unsigned.Length..] : "}"u8)
+            .ToString();
     }
 
     /// <exception cref="FormatException">The text is not such a line.</exception>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Sealing;
@@ -16,12 +15,16 @@ internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList
 
     public Checkpoint Checkpoint { get; } = Checkpoint.Parse(Note.Text);
 
-    public static string Format(string header, Func<JsonBuffer, JsonBuffer> extra, string position, IEnumerable<Hash> path, SignedTree tree)
+    public static string Format(
+        string header,
+        Func<JsonBuffer, JsonBuffer> extra,
+        string position,
+        IEnumerable<Hash> path,
+        SignedTree tree)
     {
         var json = SignerTrail.WriteMembers(extra(new JsonBuffer().StartObject()), tree.Keys).EndObject();
-        return string.Create(
-            CultureInfo.InvariantCulture,
-            $"{header}\nextra {Convert.ToBase64String(json.Span)}\n{position}\n{string.Concat(path.Select(hash => $"{hash}\n"))}\n{tree.Note.Format()}");
+        string[] lines = [header, $"extra {Convert.ToBase64String(json.Span)}", position, .. path.Select(hash => $"{hash}")];
+        return $"{string.Join('\n', lines)}\n\n{tree.Note.Format()}";
     }
 
     /// <exception cref="AuditException">The text does not start with <paramref name="header"/>.</exception>
@@ -35,10 +38,19 @@ internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList
             throw AuditException.Invalid($"this is not a proof: its first line must be {header}");
         }
 
-        return parts.Length == 2 && lines is [_, var extra, var position, .. { Length: <= MaxPathLength } path]
-            && extra.Split(' ') is ["extra", var encoded] && StrictBase64.Decode(encoded) is { } json
-            && position.Split(' ') is [var name, var number] && name == positionName
-                ? new ProofText(JsonText.Parse(json), Checkpoint.ParseCount(number), [.. path.Select(Hash.Parse)], SignedNote.Parse(parts[1]))
-                : throw new FormatException($"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
+        return
+            parts.Length == 2
+            && lines is [_, var extra, var position, .. { Length: <= MaxPathLength } path]
+            && extra.Split(' ') is ["extra", var encoded]
+            && StrictBase64.Decode(encoded) is { } json
+            && position.Split(' ') is [var name, var number]
+            && name == positionName
+            ? new ProofText(
+                JsonText.Parse(json),
+                Checkpoint.ParseCount(number),
+                [.. path.Select(Hash.Parse)],
+                SignedNote.Parse(parts[1]))
+            : throw new FormatException(
+                $"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
     }
 }

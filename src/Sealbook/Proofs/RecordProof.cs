@@ -15,28 +15,52 @@ internal static class RecordProof
     {
         var (line, entry) = (PortableLine.From(record, withSig: false), EntryOf(record));
         return ProofText.Format(
-            Header, json => json.Add("record", line).Add("entry", entry), $"index {record.Seq}", tree.ProveInclusion(record.Seq, record.Leaf()), tree);
+            Header,
+            json => json.Add("record", line).Add("entry", entry),
+            $"index {record.Seq}",
+            tree.ProveInclusion(record.Seq, record.Leaf()),
+            tree);
     }
 
     /// <summary>Checks a proof against the key that <paramref name="trustedVkeyFor"/> gives for its origin.</summary>
-    public static VerificationReport Verify(string text, Func<string, string?> trustedVkeyFor) => SignerTrail.UnlessMalformed(() =>
-    {
-        var proof = ProofText.Parse(text, Header, "index");
-        var line = proof.Extra.Text("record");
-        var record = PortableLine.Parse(line);
-        var report = SignerTrail.Judge(SignerTrail.Read(proof.Extra), proof.Note, proof.Checkpoint, trustedVkeyFor(proof.Checkpoint.Origin));
-        var isIncluded = record.Seq == proof.Position && record.Sig.IsEmpty && EntryOf(record) == proof.Extra.Text("entry")
-            && MerkleTree.CheckInclusion(record.Leaf(), record.Seq, proof.Checkpoint.Size, proof.Path, proof.Checkpoint.Root);
-        return report.Damage is not null ? report
-            : !isIncluded ? report with { Checked = [], Damage = new Damage(DamageKind.Altered, proof.Position, "the record is not the one in the signed tree") }
-            : report with
-            {
-                Proven = [line],
-                Checked = [$"record {record.Seq} is in log {proof.Checkpoint.Origin}", .. report.Checked],
-                Notes = record.Form == RecordForm.Whole ? report.Notes
-                    : [.. report.Notes, "part of this record is replaced by its hash; only a check of the whole log shows that retention did that"],
-            };
-    });
+    public static VerificationReport Verify(string text, Func<string, string?> trustedVkeyFor) =>
+        SignerTrail.UnlessMalformed(() =>
+        {
+            var proof = ProofText.Parse(text, Header, "index");
+            var line = proof.Extra.Text("record");
+            var record = PortableLine.Parse(line);
+            var report = SignerTrail.Judge(
+                SignerTrail.Read(proof.Extra),
+                proof.Note,
+                proof.Checkpoint,
+                trustedVkeyFor(proof.Checkpoint.Origin));
+            var isIncluded =
+                record.Seq == proof.Position
+                && record.Sig.IsEmpty
+                && EntryOf(record) == proof.Extra.Text("entry")
+                && MerkleTree.CheckInclusion(record.Leaf(), record.Seq, proof.Checkpoint.Size, proof.Path, proof.Checkpoint.Root);
+            return report.Damage is not null ? report
+                : !isIncluded
+                    ? report with
+                    {
+                        Checked = [],
+                        Damage = new Damage(DamageKind.Altered, proof.Position, "the record is not the one in the signed tree"),
+                    }
+                : report with
+                {
+                    Proven = [line],
+                    Checked = [$"record {record.Seq} is in log {proof.Checkpoint.Origin}", .. report.Checked],
+                    Notes =
+                        record.Form == RecordForm.Whole
+                            ? report.Notes
+                            :
+                            [
+                                .. report.Notes,
+                                "part of this record is replaced by its hash; only a check of the whole log shows that "
+                                + "retention did that",
+                            ],
+                };
+        });
 
     private static string EntryOf(in RecordLine record) =>
         Encoding.UTF8.GetString(PrunedLine.Write(record, RecordForm.Stub, withSig: false, new JsonBuffer()).Span[..^1]);

@@ -7,7 +7,9 @@ using Sealbook.Sealing;
 
 namespace Sealbook.Proofs;
 
-/// <summary>A snapshot's Merkle tree, with the durable checkpoint that signs it. Every proof is checked before it is handed out.</summary>
+/// <summary>
+/// A snapshot's Merkle tree, with the durable checkpoint that signs it. Every proof is checked before it is handed out.
+/// </summary>
 internal sealed class SignedTree : IDisposable
 {
     private readonly LogSite _site;
@@ -25,7 +27,9 @@ internal sealed class SignedTree : IDisposable
             var first = SegmentOpening.TryRead(snapshot.Segments[0].FirstLine()) ?? throw Damaged();
             if (HmacSigner.IsNamedBy(first.Vkey))
             {
-                throw new AuditException(ErrorCodes.KeyInvalid, "this log is signed with an HMAC secret, so it has no public key, checkpoints or proofs");
+                throw new AuditException(
+                    ErrorCodes.KeyInvalid,
+                    "this log is signed with an HMAC secret, so it has no public key, checkpoints or proofs");
             }
 
             RequireDurable();
@@ -51,9 +55,17 @@ internal sealed class SignedTree : IDisposable
         MerkleTree.ProveInclusion(seq, Checkpoint.Size, _cache.Subtree) is var path
         && MerkleTree.CheckInclusion(leaf, seq, Checkpoint.Size, path, Checkpoint.Root) ? path : null);
 
-    public List<Hash> ProveConsistency(long oldSize) => Checked(() =>
-        MerkleTree.ProveConsistency(oldSize, Checkpoint.Size, _cache.Subtree) is var path
-        && MerkleTree.CheckConsistency(oldSize, MerkleTree.Root(oldSize, _cache.Subtree), Checkpoint.Size, Checkpoint.Root, path) ? path : null);
+    public List<Hash> ProveConsistency(long oldSize) =>
+        Checked(() =>
+            MerkleTree.ProveConsistency(oldSize, Checkpoint.Size, _cache.Subtree) is var path
+            && MerkleTree.CheckConsistency(
+                oldSize,
+                MerkleTree.Root(oldSize, _cache.Subtree),
+                Checkpoint.Size,
+                Checkpoint.Root,
+                path)
+                ? path
+                : null);
 
     public void Dispose()
     {
@@ -65,7 +77,8 @@ internal sealed class SignedTree : IDisposable
         }
     }
 
-    private static AuditException Damaged() => new(ErrorCodes.LogDamaged, "the log is not what was signed; run `sealbook verify`");
+    private static AuditException Damaged() =>
+        new(ErrorCodes.LogDamaged, "the log is not what was signed; run `sealbook verify`");
 
     // A checkpoint that a power cut could take back would later read as a fork.
     private void RequireDurable()
@@ -132,11 +145,20 @@ internal sealed class SignedTree : IDisposable
         try
         {
             var keys = new KeyHistory(firstVkey, [.. _cache.SignerSeqs.Where(seq => seq < _snapshot.Size).Select(HandoverAt)]);
-            var checkpoint = new Checkpoint(SealKey.NameOf(firstVkey), _snapshot.Size, MerkleTree.Root(_snapshot.Size, _cache.Subtree));
-            var note = SignedNote.Of(checkpoint.Text, VerifierKey.Parse(keys.Current), RecordLine.Parse(_snapshot.LastLine).Signature());
+            var checkpoint = new Checkpoint(
+                SealKey.NameOf(firstVkey),
+                _snapshot.Size,
+                MerkleTree.Root(_snapshot.Size, _cache.Subtree));
+            var note = SignedNote.Of(
+                checkpoint.Text,
+                VerifierKey.Parse(keys.Current),
+                RecordLine.Parse(_snapshot.LastLine).Signature());
             var isTrusted = _snapshot.Trust.TrustedVkey(checkpoint.Origin) is not { } trusted || keys.Contains(trusted);
-            var extendsAnchor = _snapshot.Trust.Anchor is not { } anchor || MerkleTree.Root(anchor.Size, _cache.Subtree) == anchor.Root;
-            return isTrusted && extendsAnchor && keys.IsUnbroken() && keys.Signed(note, checkpoint) ? new Head(keys, checkpoint, note) : null;
+            var extendsAnchor =
+                _snapshot.Trust.Anchor is not { } anchor || MerkleTree.Root(anchor.Size, _cache.Subtree) == anchor.Root;
+            return isTrusted && extendsAnchor && keys.IsUnbroken() && keys.Signed(note, checkpoint)
+                ? new Head(keys, checkpoint, note)
+                : null;
         }
         catch (Exception error) when (error.IsShapeError())
         {

@@ -8,8 +8,12 @@ namespace Sealbook.Proofs;
 /// <summary>The signer rotations that travel with a proof, so that the log's first public key verifies it.</summary>
 internal static class SignerTrail
 {
-    public static JsonBuffer WriteMembers(JsonBuffer json, KeyHistory keys) => keys.Handovers
-        .Aggregate(json.Add("vkey", keys.First).Name("rotations"u8).StartArray(), (output, handover) => handover.WriteMembers(output.StartObject()).EndObject()).EndArray();
+    public static JsonBuffer WriteMembers(JsonBuffer json, KeyHistory keys) =>
+        keys
+            .Handovers.Aggregate(
+                json.Add("vkey", keys.First).Name("rotations"u8).StartArray(),
+                (output, handover) => handover.WriteMembers(output.StartObject()).EndObject())
+            .EndArray();
 
     public static KeyHistory Read(JsonElement json) =>
         new(json.Text("vkey"), [.. json.GetProperty("rotations").EnumerateArray().Select(Handover.Read)]);
@@ -17,9 +21,12 @@ internal static class SignerTrail
     /// <summary>Starts the report of an offline check: whether the trusted key, or a successor, signed the checkpoint.</summary>
     public static VerificationReport Judge(KeyHistory keys, SignedNote note, Checkpoint checkpoint, string? trusted)
     {
-        var problem = !keys.IsUnbroken() || keys.KeyFor(checkpoint.Size) != keys.Current ? "a change of key is not signed by the key before it"
+        var problem =
+            !keys.IsUnbroken() || keys.KeyFor(checkpoint.Size) != keys.Current
+                ? "a change of key is not signed by the key before it"
             : !keys.Signed(note, checkpoint) ? "the checkpoint's signature is wrong"
-            : trusted is not null && !keys.Contains(trusted) ? $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to"
+            : trusted is not null && !keys.Contains(trusted)
+                ? $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to"
             : null;
         return new VerificationReport
         {
@@ -29,8 +36,13 @@ internal static class SignerTrail
             Vkey = keys.Current,
             Records = checkpoint.Size,
             Signatures = 1 + keys.Handovers.Count,
-            Checked = problem is null && trusted is not null ? [$"the checkpoint of {ReportWriter.Count(checkpoint.Size, "record")} is signed under {trusted}"] : [],
-            Notes = trusted is null ? [$"it says that the log's key is {keys.First}; get that key from its owner and pass it with --vkey"] : [],
+            Checked =
+                problem is null && trusted is not null
+                    ? [$"the checkpoint of {ReportWriter.Count(checkpoint.Size, "record")} is signed under {trusted}"]
+                    : [],
+            Notes = trusted is null
+                ? [$"it says that the log's key is {keys.First}; get that key from its owner and pass it with --vkey"]
+                : [],
         };
     }
 

@@ -22,9 +22,15 @@ internal sealed class TreeCache(string folder, Disk disk) : IDisposable
     private readonly Dictionary<int, OpenFile> _levels = [];
 
     /// <summary>Where the <c>log.signer</c> records are.</summary>
-    public IEnumerable<long> SignerSeqs => OpenFile.NamesIn(folder)
-        .Select(name => name.StartsWith(SignerMark, StringComparison.Ordinal) && long.TryParse(name[SignerMark.Length..], out var seq) ? seq : -1)
-        .Where(seq => seq >= 0).Order();
+    public IEnumerable<long> SignerSeqs =>
+        OpenFile
+            .NamesIn(folder)
+            .Select(name =>
+                name.StartsWith(SignerMark, StringComparison.Ordinal) && long.TryParse(name[SignerMark.Length..], out var seq)
+                    ? seq
+                    : -1)
+            .Where(seq => seq >= 0)
+            .Order();
 
     /// <summary>Adds the records that are new since the last call.</summary>
     public void CatchUp(LogSnapshot snapshot, CancellationToken cancellation)
@@ -40,7 +46,8 @@ internal sealed class TreeCache(string folder, Disk disk) : IDisposable
     }
 
     /// <inheritdoc cref="SubtreeReader"/>
-    public Hash Subtree(int level, long index) => Combine(level / TileHeight, index << (level % TileHeight), 1 << (level % TileHeight));
+    public Hash Subtree(int level, long index) =>
+        Combine(level / TileHeight, index << (level % TileHeight), 1 << (level % TileHeight));
 
     public void Clear()
     {
@@ -84,7 +91,8 @@ internal sealed class TreeCache(string folder, Disk disk) : IDisposable
 
     private long CountAt(int level) => Level(level).Stamp.Length / Hash.Size;
 
-    private void Write(int level, long index, ReadOnlySpan<Hash> hashes) => disk.WriteAt(Level(level), MemoryMarshal.AsBytes(hashes), index * Hash.Size);
+    private void Write(int level, long index, ReadOnlySpan<Hash> hashes) =>
+        disk.WriteAt(Level(level), MemoryMarshal.AsBytes(hashes), index * Hash.Size);
 
     private Hash Combine(int level, long first, int count)
     {
@@ -95,7 +103,8 @@ internal sealed class TreeCache(string folder, Disk disk) : IDisposable
         return edge.Root();
     }
 
-    private OpenFile Level(int level) => _levels.TryGetValue(level, out var file) ? file : _levels[level] = OpenOrCreate($"level-{level}");
+    private OpenFile Level(int level) =>
+        _levels.TryGetValue(level, out var file) ? file : _levels[level] = OpenOrCreate($"level-{level}");
 
     private OpenFile OpenOrCreate(string name)
     {

@@ -22,7 +22,9 @@ internal sealed class LogSnapshot : IDisposable
         if (!newest.IsClosed && Size > trust.Anchor?.Size && !(Size <= trust.ReadAnchor(trust.Origin)?.Size))
         {
             var report = SegmentCheck.Run(newest, CheckPlan.ForTail(trust.FindChecker, trust.Anchor));
-            (LastLine, End) = TornTail.Find(newest, report, trust.Anchor) is null ? (LastLine, End) : SegmentTail.LastCommit(newest, report.CommittedEnd);
+            (LastLine, End) = TornTail.Find(newest, report, trust.Anchor) is null
+                ? (LastLine, End)
+                : SegmentTail.LastCommit(newest, report.CommittedEnd);
         }
 
         Origin = SegmentOpening.TryRead(newest.FirstLine())?.Origin ?? trust.Origin;
@@ -50,22 +52,24 @@ internal sealed class LogSnapshot : IDisposable
         : Size == 0 ? $"{Segments[^1].Name} holds no signed record; run `sealbook verify`" : null;
 
     /// <exception cref="AuditException">There is no log, or it cannot be read.</exception>
-    public static LogSnapshot Open(LogSite site) => Guarded(() =>
-    {
-        var trust = new LocalTrust(site);
-        var segments = site.Store.Snapshot();
-        try
+    public static LogSnapshot Open(LogSite site) =>
+        Guarded(() =>
         {
-            return segments.Count > 0 ? new LogSnapshot(trust, segments)
-                : trust.Origin is null ? throw site.NoLog()
-                : throw AuditException.Unreadable($"the log is gone from {site.Store.Location}; `sealbook verify` says what to do");
-        }
-        catch
-        {
-            segments.Dispose();
-            throw;
-        }
-    });
+            var trust = new LocalTrust(site);
+            var segments = site.Store.Snapshot();
+            try
+            {
+                return segments.Count > 0 ? new LogSnapshot(trust, segments)
+                    : trust.Origin is null ? throw site.NoLog()
+                    : throw AuditException.Unreadable(
+                        $"the log is gone from {site.Store.Location}; `sealbook verify` says what to do");
+            }
+            catch
+            {
+                segments.Dispose();
+                throw;
+            }
+        });
 
     /// <summary>Turns a failure of the store into <c>LOG_UNREADABLE</c>.</summary>
     public static T Guarded<T>(Func<T> read)

@@ -81,13 +81,16 @@ internal sealed class RecordCursor(LogSnapshot snapshot) : IDisposable
 
     public void Dispose() => _lines?.Dispose();
 
-    private bool IsAtEnd() => IsInNewest && (snapshot.Size == 0 || (Seq == snapshot.Size - 1 && Line.SequenceEqual(snapshot.LastLine)));
+    private bool IsAtEnd() =>
+        IsInNewest && (snapshot.Size == 0 || (Seq == snapshot.Size - 1 && Line.SequenceEqual(snapshot.LastLine)));
 
     private void Enter(int index, long? seq)
     {
         _lines?.Dispose();
         (_index, Seq) = (index, -1);
-        _lines = new LineReader(seq is { } near ? Segment.OpenNear(near) : Segment.Open(), bufferSize: seq is null ? 128 * 1024 : 16 * 1024);
+        _lines = new LineReader(
+            seq is { } near ? Segment.OpenNear(near) : Segment.Open(),
+            bufferSize: seq is null ? 128 * 1024 : 16 * 1024);
     }
 
     private static AuditException Corrupt(InvalidDataException error) =>

@@ -6,7 +6,9 @@ namespace Sealbook.Reading;
 /// <summary>Finds a segment's last commit by reading from its end.</summary>
 internal static class SegmentTail
 {
-    /// <summary>The last whole line with a signature that ends by <paramref name="limit"/>, and where it ends. Empty when there is none.</summary>
+    /// <summary>
+    /// The last whole line with a signature that ends by <paramref name="limit"/>, and where it ends. Empty when there is none.
+    /// </summary>
     public static (byte[] Line, long End) LastCommit(Segment segment, long limit = long.MaxValue)
     {
         if (segment.IsClosed)
@@ -33,7 +35,8 @@ internal static class SegmentTail
             (byte[], long) last = ([], 0);
             while (lines.MoveNext() && lines.Offset <= limit)
             {
-                var isSigned = lines.IsTerminated && !RecordLine.SigOf(lines.Current).IsEmpty && RecordLine.SeqOf(lines.Current) >= 0;
+                var isSigned =
+                    lines.IsTerminated && !RecordLine.SigOf(lines.Current).IsEmpty && RecordLine.SeqOf(lines.Current) >= 0;
                 last = isSigned ? (lines.Current.ToArray(), lines.Offset) : last;
             }
 

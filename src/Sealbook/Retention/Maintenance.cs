@@ -22,7 +22,9 @@ internal enum MaintenanceReason
     Retain,
 }
 
-/// <summary>The slow work on closed segments: retention, compression and the tree cache. None of it holds the commit lock.</summary>
+/// <summary>
+/// The slow work on closed segments: retention, compression and the tree cache. None of it holds the commit lock.
+/// </summary>
 internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
 {
     private static readonly TimeSpan RetentionInterval = TimeSpan.FromHours(23);
@@ -58,9 +60,10 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
         }
     }
 
-    private static bool IsRetentionDue(MaintenanceNote note, string? settingsHash, DateTimeOffset now, TimeSpan interval) => note.Error is null
-        ? note.SettingsHash != settingsHash || (now - note.RetainedAt).Duration() >= interval
-        : (now - note.RanAt).Duration() >= RetryInterval;
+    private static bool IsRetentionDue(MaintenanceNote note, string? settingsHash, DateTimeOffset now, TimeSpan interval) =>
+        note.Error is null
+            ? note.SettingsHash != settingsHash || (now - note.RetainedAt).Duration() >= interval
+            : (now - note.RanAt).Duration() >= RetryInterval;
 
     private IStoreArchiver? Lock(bool wait)
     {
@@ -83,7 +86,9 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
         {
             new IndexScrubber(Site).ScrubIfExpected();
             var interval = Site.Settings.Retention.SummarizeAfterDays == 0 ? TimeSpan.Zero : RetentionInterval;
-            if (reason == MaintenanceReason.Retain || (reason == MaintenanceReason.Automatic && IsRetentionDue(before, settingsHash, note.RanAt, interval)))
+            if (
+                reason == MaintenanceReason.Retain
+                || (reason == MaintenanceReason.Automatic && IsRetentionDue(before, settingsHash, note.RanAt, interval)))
             {
                 var isAutomatic = reason == MaintenanceReason.Automatic;
                 (report, var unsettled) = await new RetentionPass(log, archiver, cancellation)
@@ -92,7 +97,10 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
             }
 
             // A writer that rotates meanwhile finds this run under way, and leaves its archive to it.
-            for (var compressed = -1L; (await ReadHeadAsync().ConfigureAwait(false)).SegmentStart is var start && start != compressed;)
+            for (
+                var compressed = -1L;
+                (await ReadHeadAsync().ConfigureAwait(false)).SegmentStart is var start && start != compressed;
+)
             {
                 Compress(archiver, start);
                 (compressed, note) = (start, note with { SegmentStart = start });
@@ -114,7 +122,11 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
     private void Compress(IStoreArchiver archiver, long segmentStart)
     {
         using var snapshot = LogSnapshot.Open(Site);
-        var plan = new CheckPlan(log.Writer.Known.SigningKeys.FindChecker, []) { HashContent = true, Cancellation = cancellation };
+        var plan = new CheckPlan(log.Writer.Known.SigningKeys.FindChecker, [])
+        {
+            HashContent = true,
+            Cancellation = cancellation,
+        };
         Damage? firstDamage = null;
         foreach (var segment in snapshot.Segments.Where(segment => NeedsCompressing(segment) && segment.FirstSeq < segmentStart))
         {
@@ -124,7 +136,12 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
             {
                 // A retention record covers pruned content byte for byte, so that must not change.
                 using var staged = archiver.Stage(segment, compress: true);
-                VerifiedLines.Rewrite(report, _ => RecordForm.Whole, keepSignatures: report.Pruning.FirstPruned is not null, staged, cancellation);
+                VerifiedLines.Rewrite(
+                    report,
+                    _ => RecordForm.Whole,
+                    keepSignatures: report.Pruning.FirstPruned is not null,
+                    staged,
+                    cancellation);
                 staged.Swap();
             }
         }

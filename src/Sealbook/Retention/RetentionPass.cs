@@ -19,13 +19,23 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
     private LogSite Site => log.Site;
 
     /// <summary>What a pass would do now. It writes nothing, and counts the active segment as if it had been closed.</summary>
-    public static RetentionReport Preview(LogSite site, KnownLog known, HeadView head, int stale, CancellationToken cancellation) => LogSnapshot.Guarded(() =>
-    {
-        using var segments = site.Store.Snapshot();
-        var plans = new RetentionPlanner(known, new RetentionPolicy(site.Settings.Retention, site.Now), head, cancellation)
-            .Plan(segments, 0, head.Checkpoint.Size);
-        return new RetentionReport([.. plans.Where(plan => plan.HasChanges).Select(plan => plan.Changes)], stale);
-    });
+    public static RetentionReport Preview(
+        LogSite site,
+        KnownLog known,
+        HeadView head,
+        int stale,
+        CancellationToken cancellation) =>
+        LogSnapshot.Guarded(() =>
+        {
+            using var segments = site.Store.Snapshot();
+            var plans = new RetentionPlanner(
+                known,
+                new RetentionPolicy(site.Settings.Retention, site.Now),
+                head,
+                cancellation
+            ).Plan(segments, 0, head.Checkpoint.Size);
+            return new RetentionReport([.. plans.Where(plan => plan.HasChanges).Select(plan => plan.Changes)], stale);
+        });
 
     public static int CountStale(LogSite site, ChainHead head) =>
         head.State.Open.Values.Count(new RetentionPolicy(site.Settings.Retention, site.Now).IsStale);
@@ -33,11 +43,16 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
     /// <summary>Runs the pass, and returns the first record from which a later one may still find work.</summary>
     public async Task<(RetentionReport Report, long FirstUnsettled)> RunAsync(long firstUnsettled, bool isAutomatic)
     {
-        var (policy, closed, rotate) = await log.Committer.SubmitAsync(commit => CloseStale(commit, isAutomatic)).ConfigureAwait(false);
+        var (policy, closed, rotate) = await log
+            .Committer.SubmitAsync(commit => CloseStale(commit, isAutomatic))
+            .ConfigureAwait(false);
         var head = await log.Committer.SubmitAsync(commit => HeadView.Of(commit.Head), rotate).ConfigureAwait(false);
         using var segments = Site.Store.Snapshot();
         var done = new List<PrunedSegment>();
-        var plans = new RetentionPlanner(log.Writer.Known, policy, head, cancellation).Plan(segments, firstUnsettled, head.SegmentStart);
+        var plans = new RetentionPlanner(log.Writer.Known, policy, head, cancellation).Plan(
+            segments,
+            firstUnsettled,
+            head.SegmentStart);
         foreach (var batch in plans.Chunk(SegmentsPerRecord))
         {
             var changed = Array.FindAll(batch, plan => plan.HasChanges);
@@ -45,7 +60,8 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
             done.AddRange(changed.Select(plan => plan.Changes));
             foreach (var plan in batch)
             {
-                firstUnsettled = plan.IsSettled && plan.Changes.FirstSeq == firstUnsettled ? plan.Changes.LastSeq + 1 : firstUnsettled;
+                firstUnsettled =
+                    plan.IsSettled && plan.Changes.FirstSeq == firstUnsettled ? plan.Changes.LastSeq + 1 : firstUnsettled;
             }
         }
 
@@ -55,7 +71,9 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
     private (RetentionPolicy Policy, int Closed, bool Rotate) CloseStale(Commit commit, bool isAutomatic)
     {
         var settings = Site.Settings.Retention;
-        var policy = isAutomatic ? RetentionPolicy.Cautious(settings, commit.State, commit.Now) : new RetentionPolicy(settings, commit.Now);
+        var policy = isAutomatic
+            ? RetentionPolicy.Cautious(settings, commit.State, commit.Now)
+            : new RetentionPolicy(settings, commit.Now);
         var stale = commit.State.Open.Values.Where(policy.IsStale).ToList();
         commit.Abandon(stale, "it was left open, and its outcome was never recorded");
         return (policy, stale.Count, policy.NeedsRotation(commit.Head));
@@ -71,15 +89,29 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
         var staged = new List<IStagedSegment>();
         try
         {
-            var rewritten = Array.ConvertAll(plans, plan =>
-            {
-                staged.Add(archiver.Stage(plan.Report.Segment, Site.Settings.Rotation.Compress));
-                var hash = VerifiedLines.Rewrite(plan.Report, plan.FormOf, keepSignatures: false, staged[^1], cancellation);
-                return new RewrittenSegment(plan.Changes.FirstSeq, plan.Changes.LastSeq, hash, plan.Changes.Summarized, plan.Changes.Stubbed);
-            });
-            await log.Committer.SubmitAsync(commit => commit.Now >= policy.Now
-                ? commit.Add(Draft.Own(EventTypes.Retention, commit.Now, json => RetentionRecord.WriteMembers(json, policy.Settings, rewritten)))
-                : throw AuditException.WriteFailed("the clock was set back during retention, so nothing was pruned")).ConfigureAwait(false);
+            var rewritten = Array.ConvertAll(
+                plans,
+                plan =>
+                {
+                    staged.Add(archiver.Stage(plan.Report.Segment, Site.Settings.Rotation.Compress));
+                    var hash = VerifiedLines.Rewrite(plan.Report, plan.FormOf, keepSignatures: false, staged[^1], cancellation);
+                    return new RewrittenSegment(
+                        plan.Changes.FirstSeq,
+                        plan.Changes.LastSeq,
+                        hash,
+                        plan.Changes.Summarized,
+                        plan.Changes.Stubbed);
+                });
+            await log
+                .Committer.SubmitAsync(commit =>
+                    commit.Now >= policy.Now
+                        ? commit.Add(
+                            Draft.Own(
+                                EventTypes.Retention,
+                                commit.Now,
+                                json => RetentionRecord.WriteMembers(json, policy.Settings, rewritten)))
+                        : throw AuditException.WriteFailed("the clock was set back during retention, so nothing was pruned"))
+                .ConfigureAwait(false);
 
             var scrubber = new IndexScrubber(Site);
             scrubber.Expect();

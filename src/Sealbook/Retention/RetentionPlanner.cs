@@ -10,7 +10,8 @@ namespace Sealbook.Retention;
 /// <summary>What a writer knew under the lock: the authenticated end of the log, and the intents that were open.</summary>
 internal sealed record HeadView(Checkpoint Checkpoint, long SegmentStart, HashSet<long> OpenIntents)
 {
-    public static HeadView Of(ChainHead head) => new(head.Checkpoint, head.SegmentStart, [.. head.State.Open.Values.Select(open => open.Seq)]);
+    public static HeadView Of(ChainHead head) =>
+        new(head.Checkpoint, head.SegmentStart, [.. head.State.Open.Values.Select(open => open.Seq)]);
 }
 
 /// <summary>Verifies the segments that retention could still change, and works out what it may take from each.</summary>
@@ -24,16 +25,24 @@ internal sealed class RetentionPlanner(KnownLog known, RetentionPolicy policy, H
     public IEnumerable<SegmentPlan> Plan(SegmentList all, long firstSeq, long endSeq)
     {
         var segments = all.Skip(all.IndexOf(firstSeq)).ToList();
-        if (segments[0].FirstSeq >= endSeq || (RecordLine.TryParse(segments[0].FirstLine(), out var first) && policy.FormAt(first.Time) == RecordForm.Whole))
+        if (
+            segments[0].FirstSeq >= endSeq
+            || (RecordLine.TryParse(segments[0].FirstLine(), out var first) && policy.FormAt(first.Time) == RecordForm.Whole))
         {
             return [];
         }
 
         // Reaching the writer's own root authenticates every segment before it, whatever key they claim.
-        var check = new CheckPlan(known.SigningKeys.FindChecker, [head.Checkpoint.Size]) { HashContent = true, Cancellation = cancellation };
+        var check = new CheckPlan(known.SigningKeys.FindChecker, [head.Checkpoint.Size])
+        {
+            HashContent = true,
+            Cancellation = cancellation,
+        };
         var chain = ChainCheck.Run(segments, check, head.Checkpoint);
-        var damage = (chain.Reports[0].FirstSeq > firstSeq ? ChainCheck.Misplaced(chain.Reports[0], firstSeq, chain.Reports) : null)
-            ?? chain.Damage ?? new DeletionAudit(DateTimeOffset.MaxValue.AddDays(-1)).Run(chain);
+        var damage =
+            (chain.Reports[0].FirstSeq > firstSeq ? ChainCheck.Misplaced(chain.Reports[0], firstSeq, chain.Reports) : null)
+            ?? chain.Damage
+            ?? new DeletionAudit(DateTimeOffset.MaxValue.AddDays(-1)).Run(chain);
         if (damage is not null)
         {
             throw VerifiedLines.Refusal(damage);
@@ -41,9 +50,13 @@ internal sealed class RetentionPlanner(KnownLog known, RetentionPolicy policy, H
 
         var clocks = DeletionAudit.ClocksBefore(chain.Reports);
         var limits = LimitsFromOutside(chain, clocks);
-        return chain.Reports
-            .TakeWhile(report => report.FirstSeq < endSeq && policy.FormAt(clocks[report.FirstSeq]) != RecordForm.Whole)
-            .Select(report => new SegmentPlan(report, policy, clocks[report.FirstSeq], seq => limits.TryGetValue(seq, out var limit) ? limit : null));
+        return chain
+            .Reports.TakeWhile(report => report.FirstSeq < endSeq && policy.FormAt(clocks[report.FirstSeq]) != RecordForm.Whole)
+            .Select(report => new SegmentPlan(
+                report,
+                policy,
+                clocks[report.FirstSeq],
+                seq => limits.TryGetValue(seq, out var limit) ? limit : null));
     }
 
     private Dictionary<long, PruningLimit> LimitsFromOutside(ChainCheck chain, Dictionary<long, DateTimeOffset> clocks)

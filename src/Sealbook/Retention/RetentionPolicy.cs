@@ -16,9 +16,12 @@ internal sealed record RetentionPolicy(RetentionSettings Settings, DateTimeOffse
     /// For a pass that nobody asked for. Just after a large jump of the clock it counts from before the jump, so a wrong
     /// clock deletes nothing, and a log that is seldom written is still pruned, one visit late.
     /// </summary>
-    public static RetentionPolicy Cautious(RetentionSettings settings, LogState state, DateTimeOffset now) => new(
-        settings,
-        state.Jump is var (from, to) && now - to < JumpWait && from < now ? from : now - state.Clock > LogState.LargeJump ? state.Clock : now);
+    public static RetentionPolicy Cautious(RetentionSettings settings, LogState state, DateTimeOffset now) =>
+        new(
+            settings,
+            state.Jump is var (from, to) && now - to < JumpWait && from < now ? from
+                : now - state.Clock > LogState.LargeJump ? state.Clock
+                : now);
 
     /// <summary>The smallest form allowed for a record that ages from <paramref name="clock"/>.</summary>
     public RecordForm FormAt(DateTimeOffset clock) =>

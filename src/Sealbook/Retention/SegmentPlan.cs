@@ -13,7 +13,11 @@ internal sealed class SegmentPlan
     /// <param name="policy">The policy.</param>
     /// <param name="clockBefore">The highest time before the segment.</param>
     /// <param name="outside">For an intent that is open, or whose outcome is in a later segment: its limit.</param>
-    public SegmentPlan(SegmentReport report, RetentionPolicy policy, DateTimeOffset clockBefore, Func<long, PruningLimit?> outside)
+    public SegmentPlan(
+        SegmentReport report,
+        RetentionPolicy policy,
+        DateTimeOffset clockBefore,
+        Func<long, PruningLimit?> outside)
     {
         _report = report;
         var count = checked((int)(report.CommittedSize - report.FirstSeq));
@@ -35,7 +39,12 @@ internal sealed class SegmentPlan
         var isAheadOfPolicy = forms.Where((form, i) => form > limits[i].Form).Any();
         _targets = isAheadOfPolicy ? forms : Array.ConvertAll(limits, limit => limit.Form);
         IsSettled = Enumerable.Range(0, count).All(i => limits[i].IsForever || _targets[i] == RecordForm.Stub);
-        Changes = new PrunedSegment(report.Segment.Name, report.FirstSeq, report.CommittedSize - 1, CountNew(RecordForm.Summary), CountNew(RecordForm.Stub));
+        Changes = new PrunedSegment(
+            report.Segment.Name,
+            report.FirstSeq,
+            report.CommittedSize - 1,
+            CountNew(RecordForm.Summary),
+            CountNew(RecordForm.Stub));
 
         long CountNew(RecordForm form) => Enumerable.Range(0, count).Count(i => _targets[i] == form && forms[i] != form);
     }

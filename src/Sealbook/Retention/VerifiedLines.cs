@@ -26,8 +26,13 @@ internal static class VerifiedLines
     }
 
     /// <summary>Stages the segment with each record in its form, and returns the new content's hash.</summary>
-    /// <remarks>Only the last signature is carried over: it covers all before it, and the others are a fifth of the bytes.</remarks>
-    public static string Rewrite(SegmentReport report, Func<long, RecordForm> formOf, bool keepSignatures, IStagedSegment staged, CancellationToken cancellation)
+    /// <remarks>The last signature covers all before it, and the others would not compress, so they usually go.</remarks>
+    public static string Rewrite(
+        SegmentReport report,
+        Func<long, RecordForm> formOf,
+        bool keepSignatures,
+        IStagedSegment staged,
+        CancellationToken cancellation)
     {
         using var content = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         var line = new JsonBuffer(4096);
@@ -42,8 +47,10 @@ internal static class VerifiedLines
         return Convert.ToHexStringLower(content.GetHashAndReset());
     }
 
-    public static AuditException Refusal(Damage damage) => new(
-        ErrorCodes.LogDamaged, $"no archive is rewritten while the log does not verify, since that would hide the damage: {damage}");
+    public static AuditException Refusal(Damage damage) =>
+        new(
+            ErrorCodes.LogDamaged,
+            $"no archive is rewritten while the log does not verify, since that would hide the damage: {damage}");
 
     private static AuditException Changed(SegmentReport report) =>
         Refusal(new Damage(DamageKind.Altered, null, "the file changed after it was checked", report.Segment.Name));

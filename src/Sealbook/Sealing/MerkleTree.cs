@@ -5,7 +5,9 @@ namespace Sealbook.Sealing;
 /// <summary>Returns the root of the complete subtree of 2^<paramref name="level"/> leaves with that index.</summary>
 internal delegate Hash SubtreeReader(int level, long index);
 
-/// <summary>The tree of RFC 6962, section 2.1, and its proofs. The checks follow RFC 9162, sections 2.1.3.2 and 2.1.4.2.</summary>
+/// <summary>
+/// The tree of RFC 6962, section 2.1, and its proofs. The checks follow RFC 9162, sections 2.1.3.2 and 2.1.4.2.
+/// </summary>
 internal static class MerkleTree
 {
     public static Hash EmptyRoot => Sha256.Of([]);

@@ -46,5 +46,6 @@ public sealed record AuditSettings
 
     /// <summary>Reads settings from TOML text.</summary>
     /// <exception cref="AuditException">It has an unknown key or a bad value.</exception>
-    public static AuditSettings Parse(string toml) => SettingsReader.Read(TomlTable.Parse(toml, "settings"), Environment.CurrentDirectory);
+    public static AuditSettings Parse(string toml) =>
+        SettingsReader.Read(TomlTable.Parse(toml, "settings"), Environment.CurrentDirectory);
 }

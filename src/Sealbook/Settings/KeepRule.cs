@@ -1,23 +1,30 @@
 using Sealbook.Events;
-using Sealbook.Json;
 
 namespace Sealbook.Settings;
 
-/// <summary>Keeps the records whose head members all have the given values. Text takes a glob, and <c>*</c> means any value.</summary>
+/// <summary>
+/// Keeps the records whose head members all have the given values. Text takes a glob, and <c>*</c> means any value.
+/// </summary>
 public sealed class KeepRule
 {
     private readonly Condition[] _conditions;
 
     /// <summary>Creates a rule, such as <c>new KeepRule(("tool", "deploy*"), ("level", "write"))</c>.</summary>
-    /// <exception cref="AuditException">There is no condition, or one has an unknown member or a value that cannot match.</exception>
+    /// <exception cref="AuditException">There is no condition, or one has an unknown member or a bad value.</exception>
     public KeepRule(params ReadOnlySpan<(string Member, string Value)> conditions)
     {
-        _conditions = conditions.IsEmpty ? throw AuditException.Invalid("a rule needs a condition") : new Condition[conditions.Length];
+        _conditions = conditions.IsEmpty
+            ? throw AuditException.Invalid("a rule needs a condition")
+            : new Condition[conditions.Length];
         for (var i = 0; i < conditions.Length; i++)
         {
             _conditions[i] = Condition.Parse(conditions[i].Member, conditions[i].Value);
         }
     }
+
+    /// <summary>The rule as <c>member=value</c> pairs.</summary>
+    public override string ToString() =>
+        string.Join(' ', _conditions.Select(condition => $"{condition.Info.Name}={condition.Text}"));
 
     /// <summary>
     /// Members such as the result arrive only with the outcome, which does not repeat the intent. So an intent that
@@ -41,9 +48,6 @@ public sealed class KeepRule
         return metAny;
     }
 
-    internal JsonBuffer WriteTo(JsonBuffer json) =>
-        _conditions.Aggregate(json.StartObject(), (output, condition) => output.Add(condition.Info.Name, condition.Text)).EndObject();
-
     private static bool ArrivesWithOutcome(Member member) => member is Member.Result or Member.Violation or Member.EffectiveTier
         or (>= Member.TxHash and <= Member.RateLimitRemaining);
 
@@ -63,7 +67,8 @@ public sealed class KeepRule
             return new Condition(info, text, isText || text == "*" ? null : MemberValue.FromText(info, text));
         }
 
-        public bool IsMetBy(object? actual) => actual is not null && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
+        public bool IsMetBy(object? actual) =>
+            actual is not null && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
 
         private static bool CanTest(MemberInfo info) => info.Member is >= Member.Type and < Member.Prev;
     }

@@ -29,9 +29,11 @@ internal sealed class SettingsTable(TomlTable table, string path)
 
     public List<string>? Texts(string key) => List<string>(key, "a list of strings");
 
-    public string? Text(string key) => Take(key) is { } value ? value.Content as string ?? throw Error(key, "must be a string") : null;
+    public string? Text(string key) =>
+        Take(key) is { } value ? value.Content as string ?? throw Error(key, "must be a string") : null;
 
-    public bool? Flag(string key) => Take(key) is { } value ? value.Content as bool? ?? throw Error(key, "must be true or false") : null;
+    public bool? Flag(string key) =>
+        Take(key) is { } value ? value.Content as bool? ?? throw Error(key, "must be true or false") : null;
 
     public int? Integer(string key) => Take(key) switch
     {
@@ -55,7 +57,10 @@ internal sealed class SettingsTable(TomlTable table, string path)
 
     /// <summary>Every key with its value as text, for a table whose keys are the user's.</summary>
     public (string Key, string Value)[] Pairs() =>
-        [.. table.Values.Keys.Select(key => (key, ScalarText(Take(key)!) ?? throw Error(key, "must be a string, number or boolean")))];
+        [
+            .. table.Values.Keys.Select(key =>
+                (key, ScalarText(Take(key)!) ?? throw Error(key, "must be a string, number or boolean"))),
+        ];
 
     /// <summary>Runs a constructor that validates, and gives its error this table's line.</summary>
     public T Build<T>(Func<T> build)
@@ -108,12 +113,14 @@ internal sealed class SettingsTable(TomlTable table, string path)
         return table.Values.GetValueOrDefault(key);
     }
 
-    private List<T>? List<T>(string key, string expected) => Take(key) switch
-    {
-        null => null,
-        { Content: List<TomlValue> items } when items.TrueForAll(item => item.Content is T) => items.ConvertAll(item => (T)item.Content),
-        _ => throw Error(key, $"must be {expected}"),
-    };
+    private List<T>? List<T>(string key, string expected) =>
+        Take(key) switch
+        {
+            null => null,
+            { Content: List<TomlValue> items } when items.TrueForAll(item => item.Content is T) => items.ConvertAll(item =>
+                (T)item.Content),
+            _ => throw Error(key, $"must be {expected}"),
+        };
 
     private SettingsTable Adopt(string key, TomlTable child)
     {

@@ -113,7 +113,8 @@ internal sealed class TomlTable(string source, int line)
     {
         Values.TryAdd(name, new TomlValue(new List<TomlValue>(), at));
         var table = new TomlTable(source, at);
-        (Values[name].Content as List<TomlValue> ?? throw Error(at, $"\"{name}\" is not a list of tables")).Add(new TomlValue(table, at));
+        (Values[name].Content as List<TomlValue> ?? throw Error(at, $"\"{name}\" is not a list of tables")).Add(
+            new TomlValue(table, at));
         return table;
     }
 }

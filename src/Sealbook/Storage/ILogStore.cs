@@ -68,7 +68,9 @@ internal interface IStoreWriter : IDisposable
     /// <summary>What was set aside when <paramref name="nextSeq"/> was the next record, and so is not recorded yet.</summary>
     IReadOnlyList<TornBytes> SetAsideAt(long nextSeq);
 
-    /// <summary>Moves everything, unchanged, out of the way of a new log. Returns where it is now, if there was anything.</summary>
+    /// <summary>
+    /// Moves everything, unchanged, out of the way of a new log. Returns where it is now, if there was anything.
+    /// </summary>
     string? Quarantine(string name);
 
     /// <summary>Throws unless a commit could be written now.</summary>

@@ -51,7 +51,9 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
 
     public Anchor OpenAnchor() => new(AnchorPath, Origin, keyring.Disk);
 
-    /// <summary>Stores this durably. A log that replaces <paramref name="predecessor"/> keeps its keyed hashes comparable.</summary>
+    /// <summary>
+    /// Stores this durably. A log that replaces <paramref name="predecessor"/> keeps its keyed hashes comparable.
+    /// </summary>
     public void Save(KnownLog? predecessor = null)
     {
         if (OpenFile.StampOf(SecretPath) is null)

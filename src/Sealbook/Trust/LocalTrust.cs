@@ -3,7 +3,9 @@ using Sealbook.Sealing;
 
 namespace Sealbook.Trust;
 
-/// <summary>What this machine knows of the log in a store. A reader takes it before it reads the log, so the anchor never leads.</summary>
+/// <summary>
+/// What this machine knows of the log in a store. A reader takes it before it reads the log, so the anchor never leads.
+/// </summary>
 internal sealed class LocalTrust
 {
     private readonly LogSite _site;

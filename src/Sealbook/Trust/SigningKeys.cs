@@ -13,9 +13,12 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
     private string Folder => keyring.FolderOf(origin);
 
     /// <summary>The private key with that name, or null when this machine does not hold it.</summary>
-    public ISigner? Find(string vkey) => SealKey.NameOf(vkey) == origin
-        ? new[] { OwnPath(vkey), SuccessorPath(vkey), keyring.KeyPath }.Select(path => ReadIfNamed(path, vkey)).FirstOrDefault(key => key is not null)
-        : null;
+    public ISigner? Find(string vkey) =>
+        SealKey.NameOf(vkey) == origin
+            ? new[] { OwnPath(vkey), SuccessorPath(vkey), keyring.KeyPath }
+                .Select(path => ReadIfNamed(path, vkey))
+                .FirstOrDefault(key => key is not null)
+            : null;
 
     /// <summary>What checks signatures under that name. Null for an HMAC secret that this machine does not hold.</summary>
     /// <exception cref="FormatException">The name is not a vkey.</exception>
@@ -72,7 +75,8 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
         OpenFile.StampOf(other.AnchorPath) is not null
         && !OpenFile.NamesIn(other.Folder).Exists(name => Path.GetExtension(name) is ".key" or ".hmac");
 
-    private string OwnPath(string vkey) => Path.Combine(Folder, SealKey.IdOf(vkey) + (HmacSigner.IsNamedBy(vkey) ? ".hmac" : ".key"));
+    private string OwnPath(string vkey) =>
+        Path.Combine(Folder, SealKey.IdOf(vkey) + (HmacSigner.IsNamedBy(vkey) ? ".hmac" : ".key"));
 
     private string? SuccessorPath(string vkey) => keyring.KeyPath is { } given ? $"{given}.{SealKey.IdOf(vkey)}" : null;
 }

@@ -16,7 +16,10 @@ internal static class AnchorCheck
         var last = reports[^1];
         if (last.Opening?.Origin != expected.Origin)
         {
-            return new Damage(DamageKind.Forked, 0, $"this is log {last.Opening?.Origin}, but {name} is of log {expected.Origin}");
+            return new Damage(
+                DamageKind.Forked,
+                0,
+                $"this is log {last.Opening?.Origin}, but {name} is of log {expected.Origin}");
         }
 
         if (expected.Size > last.CommittedSize)
@@ -26,7 +29,10 @@ internal static class AnchorCheck
 
         return reports.Any(report => report.Roots.TryGetValue(expected.Size, out var root) && root == expected.Root)
             ? null
-            : new Damage(DamageKind.Forked, expected.Size - 1, $"history up to this record was rewritten: its root is not the one in {name}");
+            : new Damage(
+                DamageKind.Forked,
+                expected.Size - 1,
+                $"history up to this record was rewritten: its root is not the one in {name}");
     }
 
     public static Damage Cut(SegmentReport last, Checkpoint expected, string name)

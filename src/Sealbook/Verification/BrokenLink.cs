@@ -4,7 +4,9 @@ using Sealbook.Storage;
 
 namespace Sealbook.Verification;
 
-/// <summary>Finds which side of a broken link was changed: the record before it, or the <c>prev</c> that names that record.</summary>
+/// <summary>
+/// Finds which side of a broken link was changed: the record before it, or the <c>prev</c> that names that record.
+/// </summary>
 internal static class BrokenLink
 {
     public static Damage Blame(SegmentReport report, SealKey? key, long firstUnproven)
@@ -15,12 +17,17 @@ internal static class BrokenLink
             : report.At(seq, DamageKind.Altered, "this record was changed: it does not follow from the one before");
     }
 
-    public static Damage Unproven(SegmentReport report, long first, long last, string witness) => report.At(
-        first,
-        DamageKind.Altered,
-        first == last ? $"this record was changed: it does not match {witness}" : $"this record or a stub after it, up to seq {last}, was changed");
+    public static Damage Unproven(SegmentReport report, long first, long last, string witness) =>
+        report.At(
+            first,
+            DamageKind.Altered,
+            first == last
+                ? $"this record was changed: it does not match {witness}"
+                : $"this record or a stub after it, up to seq {last}, was changed");
 
-    /// <summary>Whether record <paramref name="seq"/> is intact: the next link names it, or its signature holds given its own <c>prev</c>.</summary>
+    /// <summary>
+    /// Whether record <paramref name="seq"/> is intact: the next link names it, or its signature holds given its own <c>prev</c>.
+    /// </summary>
     private static bool IsVouchedFor(SegmentReport report, SealKey? key, long seq)
     {
         var edge = report.Opening!.Edge.Clone();
@@ -38,7 +45,12 @@ internal static class BrokenLink
         var leaf = record.Leaf();
         edge.Append(record.Prev);
         edge.Append(leaf);
-        var isSigned = key?.Verify(new Checkpoint(report.Opening.Origin, edge.Size, edge.Root()).ToUtf8(), record.Signature()) == true;
-        return isSigned || (lines.MoveNext() && RecordLine.TryParse(lines.Current, out var next) && (next.Form == RecordForm.Stub || next.Prev == leaf));
+        var isSigned =
+            key?.Verify(new Checkpoint(report.Opening.Origin, edge.Size, edge.Root()).ToUtf8(), record.Signature()) == true;
+        return isSigned
+            || (
+                lines.MoveNext()
+                && RecordLine.TryParse(lines.Current, out var next)
+                && (next.Form == RecordForm.Stub || next.Prev == leaf));
     }
 }

@@ -27,7 +27,11 @@ internal sealed class ChainCheck
         {
             // The active segment has the most signatures, so it starts first.
             var order = Partitioner.Create(Enumerable.Range(0, all.Length).Reverse(), EnumerablePartitionerOptions.NoBuffering);
-            var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = plan.Cancellation };
+            var options = new ParallelOptions
+            {
+                MaxDegreeOfParallelism = Environment.ProcessorCount,
+                CancellationToken = plan.Cancellation,
+            };
             Parallel.ForEach(order, options, index => reports[index] = SegmentCheck.Run(all[index], plan));
         }
         catch (AggregateException error)
@@ -60,7 +64,9 @@ internal sealed class ChainCheck
         for (var i = 0; i < Reports.Count; i++)
         {
             var twin = Twins.Find(candidate => candidate.Segment == Reports[i].Segment.Twin);
-            if (((i > 0 ? Joint(Reports[i - 1], Reports[i]) : null) ?? Reports[i].Damage ?? TwinDamage(Reports[i], twin)) is { } damage)
+            if (
+                ((i > 0 ? Joint(Reports[i - 1], Reports[i]) : null) ?? Reports[i].Damage ?? TwinDamage(Reports[i], twin)) is
+                { } damage)
             {
                 return damage;
             }
@@ -86,12 +92,17 @@ internal sealed class ChainCheck
     /// <summary>Null when the segment starts at <paramref name="expected"/>.</summary>
     public static Damage? Misplaced(SegmentReport next, long expected, List<SegmentReport> all)
     {
-        var (kind, message) = next.FirstSeq < expected
-            ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
-            : (DamageKind.Missing, all.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
-                ? $"the archives are out of order: {swapped.Segment.Name} belongs here"
-                : $"records {expected} to {next.FirstSeq - 1} are missing before this file");
-        return next.Opening is null || next.FirstSeq == expected ? null : new Damage(kind, expected, message, next.Segment.Name, 1);
+        var (kind, message) =
+            next.FirstSeq < expected
+                ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
+                : (
+                    DamageKind.Missing,
+                    all.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
+                        ? $"the archives are out of order: {swapped.Segment.Name} belongs here"
+                        : $"records {expected} to {next.FirstSeq - 1} are missing before this file");
+        return next.Opening is null || next.FirstSeq == expected
+            ? null
+            : new Damage(kind, expected, message, next.Segment.Name, 1);
     }
 
     private static Damage? TwinDamage(SegmentReport plain, SegmentReport? twin) => twin is null ? null

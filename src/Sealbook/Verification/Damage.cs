@@ -69,5 +69,11 @@ public sealed class Damage
     }
 
     internal JsonBuffer WriteTo(JsonBuffer json) =>
-        json.StartObject().Add("kind", Kind.Word()).Add("seq", Seq).Add("file", File).Add("line", Line).Add("message", Message).EndObject();
+        json.StartObject()
+            .Add("kind", Kind.Word())
+            .Add("seq", Seq)
+            .Add("file", File)
+            .Add("line", Line)
+            .Add("message", Message)
+            .EndObject();
 }

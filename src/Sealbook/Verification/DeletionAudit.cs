@@ -16,14 +16,18 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
         var passes = chain.Reports.SelectMany(report => report.Retentions)
             .SelectMany(pass => pass.Segments.Select(segment => (Pass: pass, Segment: segment)))
             .ToLookup(entry => entry.Segment.FirstSeq);
-        var late = chain.Reports.SelectMany(report => report.Pruning.LateOutcomes.Select(outcome => (Outcome: outcome, Report: report)))
-            .OrderBy(entry => entry.Outcome.Of).ToList();
+        var late = chain
+            .Reports.SelectMany(report => report.Pruning.LateOutcomes.Select(outcome => (Outcome: outcome, Report: report)))
+            .OrderBy(entry => entry.Outcome.Of)
+            .ToList();
         var lateIntents = late.ConvertAll(entry => entry.Outcome.Of);
         var clocksBefore = ClocksBefore(chain.Reports);
         foreach (var report in chain.Reports.Concat(chain.Twins).Where(report => report.Pruning.FirstPruned is not null))
         {
             var first = lateIntents.BinarySearch(report.FirstSeq);
-            foreach (var (outcome, home) in late.Skip(first < 0 ? ~first : first).TakeWhile(entry => entry.Outcome.Of < report.CommittedSize))
+            foreach (
+                var (outcome, home) in late.Skip(first < 0 ? ~first : first)
+                    .TakeWhile(entry => entry.Outcome.Of < report.CommittedSize))
             {
                 report.Pruning.AgeFrom(outcome.Of, Later(outcome.Clock, clocksBefore[home.FirstSeq]), outcome.Keep);
             }
@@ -53,13 +57,20 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
 
     public static DateTimeOffset Later(DateTimeOffset one, DateTimeOffset other) => one > other ? one : other;
 
-    private static Damage Illegal(SegmentReport report, long seq, string message) => report.At(seq, DamageKind.IllegalDeletion, message);
+    private static Damage Illegal(SegmentReport report, long seq, string message) =>
+        report.At(seq, DamageKind.IllegalDeletion, message);
 
-    private Damage? Judge(SegmentReport report, DateTimeOffset clockBefore, List<(RetentionRecord Pass, RewrittenSegment Segment)> passes)
+    private Damage? Judge(
+        SegmentReport report,
+        DateTimeOffset clockBefore,
+        List<(RetentionRecord Pass, RewrittenSegment Segment)> passes)
     {
         if (report.Pruning.FirstKeptButPruned is { } kept)
         {
-            return Illegal(report, kept, "this record was pruned, but it is kept for ever or is the intent of an outcome that is");
+            return Illegal(
+                report,
+                kept,
+                "this record was pruned, but it is kept for ever or is the intent of an outcome that is");
         }
 
         var verdicts = passes
@@ -68,13 +79,18 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
                 ?? TooYoung(report, clockBefore, entry.Pass, RecordForm.Summary, entry.Pass.DaysFor(RecordForm.Summary)))
             .ToList();
         return verdicts.Count == 0
-            ? Illegal(report, report.Pruning.FirstPruned!.Value, "this segment has pruned records, but no retention record covers its content")
+                ? Illegal(
+                    report,
+                    report.Pruning.FirstPruned!.Value,
+                    "this segment has pruned records, but no retention record covers its content")
             : verdicts.Contains(null)
-                ? passes.Select(entry => BreaksMinimum(report, clockBefore, entry.Pass, entry.Segment)).FirstOrDefault(found => found is not null)
-                : verdicts[0];
+                ? passes
+                    .Select(entry => BreaksMinimum(report, clockBefore, entry.Pass, entry.Segment))
+                    .FirstOrDefault(found => found is not null)
+            : verdicts[0];
     }
 
-    // A later pass covers what an earlier one deleted, so the auditor's minimum is held against each pass that had a shorter policy.
+    // A later pass covers what an earlier one deleted, so the minimum is held against each pass with a shorter policy.
     private Damage? BreaksMinimum(SegmentReport report, DateTimeOffset clockBefore, RetentionRecord pass, RewrittenSegment done)
     {
         var isCovering = done.Sha256 == report.ContentHash;
@@ -83,10 +99,18 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
             ?? Check(RecordForm.Summary, minWholeDays, !isCovering && done.Summarized > 0, RecordForm.Stub);
 
         Damage? Check(RecordForm made, int days, bool applies, RecordForm formNow) =>
-            applies && pass.DaysFor(made) < days ? TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set") : null;
+            applies && pass.DaysFor(made) < days
+                ? TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set")
+                : null;
     }
 
-    private Damage? TooYoung(SegmentReport report, DateTimeOffset clockBefore, RetentionRecord pass, RecordForm form, int days, string rule = "its policy")
+    private Damage? TooYoung(
+        SegmentReport report,
+        DateTimeOffset clockBefore,
+        RetentionRecord pass,
+        RecordForm form,
+        int days,
+        string rule = "its policy")
     {
         if (report.Pruning.YoungestOf(form) is not var (clock, seq))
         {
@@ -96,9 +120,17 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
         clock = Later(clock, clockBefore);
         var (ageThen, ageNow, needed) = (pass.Time - clock, now - clock, TimeSpan.FromDays(days));
         return ageThen < needed
-            ? Illegal(report, seq, $"retention (seq {pass.Seq}) pruned this record at {ageThen.TotalDays:0.#} days old, and {rule} is {days} days")
+                ? Illegal(
+                    report,
+                    seq,
+                    $"retention (seq {pass.Seq}) pruned this record at {ageThen.TotalDays:0.#} days old, and {rule} "
+                    + $"is {days} days")
             : ageNow + ClockSkew < needed
-                ? Illegal(report, seq, $"this record is pruned, but by this machine's clock it is {ageNow.TotalDays:0.#} days old, and {rule} is {days} days")
-                : null;
+                ? Illegal(
+                    report,
+                    seq,
+                    $"this record is pruned, but by this machine's clock it is {ageNow.TotalDays:0.#} days old, and {rule} "
+                    + $"is {days} days")
+            : null;
     }
 }

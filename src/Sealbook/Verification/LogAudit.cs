@@ -14,7 +14,9 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
     private const int Attempts = 4;
 
     private readonly string? _givenVkey = options.Vkey is null ? null : UserInput.Vkey(options.Vkey);
-    private readonly (SignedNote Note, Checkpoint Checkpoint)? _given = options.Checkpoint is null ? null : UserInput.Checkpoint(options.Checkpoint);
+    private readonly (SignedNote Note, Checkpoint Checkpoint)? _given = options.Checkpoint is null
+        ? null
+        : UserInput.Checkpoint(options.Checkpoint);
 
     public VerificationReport Run(CancellationToken cancellation) => LogSnapshot.Guarded(() =>
     {
@@ -38,18 +40,24 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
         }
     });
 
-    private static List<string> VersionsOf(SegmentList segments) => [.. segments.Select(segment => $"{segment.Version} {segment.Twin?.Version}")];
+    private static List<string> VersionsOf(SegmentList segments) =>
+        [.. segments.Select(segment => $"{segment.Version} {segment.Twin?.Version}")];
 
-    private VerificationReport Missing(LocalTrust trust) => trust.Origin is null && _given is null ? throw site.NoLog() : new()
-    {
-        Origin = trust.Origin ?? _given?.Checkpoint.Origin,
-        TailChecked = trust.Anchor is not null,
-        Damage = new Damage(
-            DamageKind.Truncated,
-            0,
-            $"the log is gone from {site.Store.Location}" + ((trust.Anchor ?? _given?.Checkpoint) is { } known ? $"; it had {known.Size:N0} records" : "")
-            + ". Restore it, or record the loss with `sealbook repair --reason TEXT`; for a trial log, run `sealbook forget`"),
-    };
+    private VerificationReport Missing(LocalTrust trust) =>
+        trust.Origin is null && _given is null
+            ? throw site.NoLog()
+            : new()
+            {
+                Origin = trust.Origin ?? _given?.Checkpoint.Origin,
+                TailChecked = trust.Anchor is not null,
+                Damage = new Damage(
+                    DamageKind.Truncated,
+                    0,
+                    $"the log is gone from {site.Store.Location}"
+                        + ((trust.Anchor ?? _given?.Checkpoint) is { } known ? $"; it had {known.Size:N0} records" : "")
+                        + ". Restore it, or record the loss with `sealbook repair --reason TEXT`; for a trial log, run "
+                        + "`sealbook forget`"),
+            };
 
     private VerificationReport Check(SegmentList segments, LocalTrust trust, CancellationToken cancellation)
     {
@@ -60,7 +68,9 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
         };
         var chain = ChainCheck.Run(segments, plan, trust.Anchor);
         var first = chain.Reports[0];
-        var keys = first.Opening is null ? null : new KeyHistory(first.Opening.Vkey, [.. chain.Reports.SelectMany(report => report.Handovers)]);
+        var keys = first.Opening is null
+            ? null
+            : new KeyHistory(first.Opening.Vkey, [.. chain.Reports.SelectMany(report => report.Handovers)]);
         var trusted = _givenVkey ?? TrustedLocally(trust, chain);
         var damage = ChainCheck.Misplaced(first, 0, chain.Reports)
             ?? (chain.Damage is null or { Kind: DamageKind.Forked } ? WrongSigner(first, keys!, trusted) : null)
@@ -69,7 +79,8 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
             ?? new DeletionAudit(site.Now, options.MinWholeDays, options.MinKeepDays).Run(chain);
         if (damage is null && chain.Reports.Find(report => report.Opening!.Format != SegmentOpening.CurrentFormat) is { } newer)
         {
-            throw AuditException.Unreadable($"{newer.Segment.Name} has format {newer.Opening!.Format}, which this version cannot judge; upgrade Sealbook");
+            throw AuditException.Unreadable(
+                $"{newer.Segment.Name} has format {newer.Opening!.Format}, which this version cannot judge; upgrade Sealbook");
         }
 
         return new ReportWriter(chain, trust, keys, trusted, options, _given?.Checkpoint).Write(damage, segments.Strays);
@@ -85,12 +96,14 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
             ? remembered
             : lacksSecret ? null : claimed.Vkey;
 
-        bool IsOwnHistory(string vkey) => vkey == claimed.Vkey || chain.Reports.Exists(report => report.Handovers.Exists(handover => handover.To == vkey));
+        bool IsOwnHistory(string vkey) =>
+            vkey == claimed.Vkey || chain.Reports.Exists(report => report.Handovers.Exists(handover => handover.To == vkey));
     }
 
-    private static Damage? WrongSigner(SegmentReport first, KeyHistory keys, string? trusted) => trusted is null || keys.Contains(trusted)
-        ? null
-        : first.At(0, DamageKind.WrongSigner, $"the log is signed by {keys.First}, and not by the trusted key {trusted}");
+    private static Damage? WrongSigner(SegmentReport first, KeyHistory keys, string? trusted) =>
+        trusted is null || keys.Contains(trusted)
+            ? null
+            : first.At(0, DamageKind.WrongSigner, $"the log is signed by {keys.First}, and not by the trusted key {trusted}");
 
     private Damage? CompareGiven(ChainCheck chain, KeyHistory keys)
     {
@@ -103,7 +116,8 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
         var damage = AnchorCheck.Compare(chain.Reports, checkpoint, "the checkpoint");
         return damage is not null || (!HmacSigner.IsNamedBy(keys.First) && keys.Signed(note, checkpoint))
             ? damage
-            : throw AuditException.Invalid("the checkpoint is not signed by the key that the log had at that size, so it proves nothing");
+            : throw AuditException.Invalid(
+                "the checkpoint is not signed by the key that the log had at that size, so it proves nothing");
     }
 
     private Action<int>? ProgressOver(SegmentList segments)

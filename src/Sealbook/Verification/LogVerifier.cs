@@ -7,7 +7,10 @@ public static class LogVerifier
 {
     /// <summary>Checks every record, link and signature in a log folder, and that every deletion was allowed.</summary>
     /// <exception cref="AuditException">There is no log, it cannot be read, or an option is malformed.</exception>
-    public static VerificationReport Verify(string folder, VerifyOptions? options = null, CancellationToken cancellationToken = default)
+    public static VerificationReport Verify(
+        string folder,
+        VerifyOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         options ??= new VerifyOptions();
         using var site = LogSite.ForReading(folder, options.Log);
@@ -18,9 +21,12 @@ public static class LogVerifier
     /// <param name="proof">The proof.</param>
     /// <param name="vkey">The log's first key, or any later one up to the time of the proof.</param>
     /// <exception cref="AuditException">The text is not a proof, or the key is malformed.</exception>
-    public static VerificationReport VerifyProof(string proof, string vkey) => RecordProof.Verify(proof, _ => UserInput.Vkey(vkey));
+    public static VerificationReport VerifyProof(string proof, string vkey) =>
+        RecordProof.Verify(proof, _ => UserInput.Vkey(vkey));
 
-    /// <summary>Checks, offline, that the text from <see cref="LogProver.ProveConsistency"/> extends an older checkpoint.</summary>
+    /// <summary>
+    /// Checks, offline, that the text from <see cref="LogProver.ProveConsistency"/> extends an older checkpoint.
+    /// </summary>
     /// <param name="proof">The proof, which holds the newer checkpoint.</param>
     /// <param name="oldCheckpoint">The older checkpoint.</param>
     /// <param name="vkey">The log's first key, or any later one up to the time of the proof.</param>

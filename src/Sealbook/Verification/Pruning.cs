@@ -2,7 +2,9 @@ using Sealbook.Format;
 
 namespace Sealbook.Verification;
 
-/// <summary>An outcome whose intent is in an earlier segment. <c>Clock</c> is the highest time in its own segment up to it.</summary>
+/// <summary>
+/// An outcome whose intent is in an earlier segment. <c>Clock</c> is the highest time in its own segment up to it.
+/// </summary>
 internal readonly record struct LateOutcome(long Seq, long Of, DateTimeOffset Clock, bool Keep);
 
 /// <summary>What retention has removed from one segment, and how young the youngest of it is.</summary>
@@ -57,7 +59,9 @@ internal sealed class Pruning
         }
     }
 
-    /// <summary>Notes that record <paramref name="seq"/> is only as old as <paramref name="clock"/>, or may never be pruned.</summary>
+    /// <summary>
+    /// Notes that record <paramref name="seq"/> is only as old as <paramref name="clock"/>, or may never be pruned.
+    /// </summary>
     public void AgeFrom(long seq, DateTimeOffset clock, bool keep)
     {
         var run = _runStarts.BinarySearch(seq);

@@ -6,7 +6,13 @@ using Sealbook.Trust;
 namespace Sealbook.Verification;
 
 /// <summary>Words what a check of a log covered, and what it could not.</summary>
-internal sealed class ReportWriter(ChainCheck chain, LocalTrust trust, KeyHistory? keys, string? trusted, VerifyOptions options, Checkpoint? given)
+internal sealed class ReportWriter(
+    ChainCheck chain,
+    LocalTrust trust,
+    KeyHistory? keys,
+    string? trusted,
+    VerifyOptions options,
+    Checkpoint? given)
 {
     private readonly List<RetentionRecord> _passes = [.. chain.Reports.SelectMany(report => report.Retentions)];
 
@@ -29,14 +35,22 @@ internal sealed class ReportWriter(ChainCheck chain, LocalTrust trust, KeyHistor
             TailChecked = trust.Anchor is not null,
             TornBytes = chain.TornLength ?? 0,
         };
-        return damage is not null ? report : report with { Checked = [.. Checked(report)], Notes = [.. Notes(report, repair, strays)] };
+        return damage is not null
+            ? report
+            : report with
+            {
+                Checked = [.. Checked(report)],
+                Notes = [.. Notes(report, repair, strays)],
+            };
     }
 
-    public static string Count(long count, string noun, string? plural = null) => $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
+    public static string Count(long count, string noun, string? plural = null) =>
+        $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
 
     private IEnumerable<string> Checked(VerificationReport report)
     {
-        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, "file")}: every hash and link, and {Count(report.Signatures, "signature")}";
+        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, "file")}: every hash and link, and "
+            + $"{Count(report.Signatures, "signature")}";
         if (trusted is not null)
         {
             var source = options.Vkey is null ? "which this machine knows" : "which you gave";
@@ -56,8 +70,10 @@ internal sealed class ReportWriter(ChainCheck chain, LocalTrust trust, KeyHistor
 
         yield return _passes.Count == 0
             ? "nothing has been deleted"
-            : $"every deletion was allowed: {Count(report.Summaries, "summary", "summaries")} and {Count(report.Stubs, "stub")}; the shortest policy "
-                + $"ever applied kept records whole for {Count(report.ShortestWholeDays!.Value, "day")} and summaries for {report.ShortestKeepDays}";
+            : $"every deletion was allowed: {Count(report.Summaries, "summary", "summaries")} and "
+                + $"{Count(report.Stubs, "stub")}; the shortest policy "
+                + $"ever applied kept records whole for {Count(report.ShortestWholeDays!.Value, "day")} and summaries for "
+                + $"{report.ShortestKeepDays}";
     }
 
     private IEnumerable<string> Notes(VerificationReport report, Damage? repair, IReadOnlyList<string> strays)
@@ -71,23 +87,31 @@ internal sealed class ReportWriter(ChainCheck chain, LocalTrust trust, KeyHistor
 
         if (trust.Anchor is null)
         {
-            yield return "the tail is unchecked: there is no anchor for this folder, so records cut from the end would not be noticed"
-                + (OriginalSize(report) is { } size && size > report.Records ? $"; the original has reached {size:N0} records" : "");
+            yield return "the tail is unchecked: there is no anchor for this folder, so records cut from the end would "
+                + "not be noticed"
+                + (
+                    OriginalSize(report) is { } size && size > report.Records
+                        ? $"; the original has reached {size:N0} records"
+                        : "");
         }
 
         if (chain.TornLength is { } torn)
         {
-            yield return $"{Count(torn, "byte")} of a torn commit follow the last record; it was never acknowledged, and the next write sets it aside";
+            yield return $"{Count(torn, "byte")} of a torn commit follow the last record; it was never acknowledged, and the "
+                + "next write sets it aside";
         }
 
         if (repair is not null)
         {
-            yield return options.AcceptBreak ? $"break accepted: {repair.Message}" : "everything since the break is intact; --accept-break accepts it";
+            yield return options.AcceptBreak
+                ? $"break accepted: {repair.Message}"
+                : "everything since the break is intact; --accept-break accepts it";
         }
 
         if (strays.Count > 0)
         {
-            yield return $"not part of the log, and not checked: {string.Join(", ", strays.Take(10).Select(name => $"audit/{name}"))}";
+            yield return $"not part of the log, and not checked: "
+                + $"{string.Join(", ", strays.Take(10).Select(name => $"audit/{name}"))}";
         }
     }
 

@@ -36,13 +36,19 @@ internal sealed class SegmentCheck
         try
         {
             using var content = plan.HashContent ? IncrementalHash.CreateHash(HashAlgorithmName.SHA256) : null;
-            using var lines = new LineReader(content is null ? segment.Open() : new HashingStream(segment.Open(), content), bufferSize: 256 * 1024);
+            using var lines = new LineReader(
+                content is null ? segment.Open() : new HashingStream(segment.Open(), content),
+                bufferSize: 256 * 1024);
             damage = check.ReadAll(lines);
             check._report.ContentHash = content is null ? null : Convert.ToHexStringLower(content.GetHashAndReset());
         }
         catch (InvalidDataException error)
         {
-            damage = new Damage(DamageKind.Malformed, check._report.Opening is null ? null : check.NextSeq, error.Message, segment.Name);
+            damage = new Damage(
+                DamageKind.Malformed,
+                check._report.Opening is null ? null : check.NextSeq,
+                error.Message,
+                segment.Name);
         }
 
         if (check.NeedsContentHash)
@@ -101,7 +107,11 @@ internal sealed class SegmentCheck
             return false;
         }
 
-        (_report.Opening, _report.Edge, _report.LastLeaf, _firstUnproven) = (opening, opening.Edge.Clone(), opening.Prev, opening.Edge.Size);
+        (_report.Opening, _report.Edge, _report.LastLeaf, _firstUnproven) = (
+            opening,
+            opening.Edge.Clone(),
+            opening.Prev,
+            opening.Edge.Size);
         return TryUseKey(opening.Vkey);
     }
 
@@ -123,7 +133,10 @@ internal sealed class SegmentCheck
         if (record.Seq != NextSeq)
         {
             return record.Seq > NextSeq
-                ? _report.At(NextSeq, DamageKind.Missing, $"this record is missing or out of order: seq {record.Seq} stands in its place")
+                ? _report.At(
+                    NextSeq,
+                    DamageKind.Missing,
+                    $"this record is missing or out of order: seq {record.Seq} stands in its place")
                 : _report.At(NextSeq, DamageKind.Repeated, $"seq {record.Seq} stands here again, in this record's place");
         }
 
@@ -166,7 +179,12 @@ internal sealed class SegmentCheck
             return null;
         }
 
-        return _signatures.Add(_key, new Checkpoint(_report.Opening!.Origin, NextSeq, _report.Edge.Root()), record.Signature(), firstUnproven, end);
+        return _signatures.Add(
+            _key,
+            new Checkpoint(_report.Opening!.Origin, NextSeq, _report.Edge.Root()),
+            record.Signature(),
+            firstUnproven,
+            end);
     }
 
     private Damage? TakeOwnRecord(in RecordLine record)

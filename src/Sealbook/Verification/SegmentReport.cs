@@ -25,7 +25,9 @@ internal sealed record CheckPlan(Func<string, SealKey?> FindChecker, IReadOnlyLi
         new(findChecker, anchor is { } known ? [known.Size] : []) { SignaturesFrom = anchor?.Size ?? long.MaxValue };
 }
 
-/// <summary>What one segment shows by itself. It is trusted only once it has been joined to its neighbours and a trusted key.</summary>
+/// <summary>
+/// What one segment shows by itself. It is trusted only once it has been joined to its neighbours and a trusted key.
+/// </summary>
 internal sealed class SegmentReport(Segment segment)
 {
     public Segment Segment => segment;

@@ -31,7 +31,9 @@ internal sealed class SignatureQueue(SegmentReport report)
 
         foreach (var entry in _entries.TakeWhile(_ => _damage is null))
         {
-            _damage = entry.IsWrong ? BrokenLink.Unproven(report, entry.FirstUnproven, entry.Checkpoint.Size - 1, "its signature") : null;
+            _damage = entry.IsWrong
+                ? BrokenLink.Unproven(report, entry.FirstUnproven, entry.Checkpoint.Size - 1, "its signature")
+                : null;
             if (_damage is null)
             {
                 (report.CommittedSize, report.CommittedEnd) = (entry.Checkpoint.Size, entry.End);

@@ -24,7 +24,10 @@ public sealed record VerificationReport
     }
 
     /// <summary>The answer.</summary>
-    public Verdict Verdict => Damage is not null ? Verdict.Tampered : TrustedVkey is null ? Verdict.UnknownSigner : Verdict.Intact;
+    public Verdict Verdict =>
+        Damage is not null ? Verdict.Tampered
+        : TrustedVkey is null ? Verdict.UnknownSigner
+        : Verdict.Intact;
 
     /// <summary>The first thing that is wrong.</summary>
     public Damage? Damage { get; internal init; }
@@ -79,12 +82,25 @@ public sealed record VerificationReport
     {
         var json = new JsonBuffer().StartObject().Add("ok", Verdict == Verdict.Intact).Add("verdict", Verdict.Word());
         Damage?.WriteTo(json.Name("damage"u8));
-        json.Add("origin", Origin).Add("trustedVkey", TrustedVkey).Add("vkey", Vkey).Add("records", Records).Add("segments", Segments)
-            .Add("signatures", Signatures).Add("summaries", Summaries).Add("stubs", Stubs).Add("shortestWholeDays", ShortestWholeDays)
-            .Add("shortestKeepDays", ShortestKeepDays).Add("tailChecked", TailChecked).Add("tornBytes", TornBytes);
+        json.Add("origin", Origin)
+            .Add("trustedVkey", TrustedVkey)
+            .Add("vkey", Vkey)
+            .Add("records", Records)
+            .Add("segments", Segments)
+            .Add("signatures", Signatures)
+            .Add("summaries", Summaries)
+            .Add("stubs", Stubs)
+            .Add("shortestWholeDays", ShortestWholeDays)
+            .Add("shortestKeepDays", ShortestKeepDays)
+            .Add("tailChecked", TailChecked)
+            .Add("tornBytes", TornBytes);
         if (Proven.Count > 0)
         {
-            Proven.Aggregate(json.Name("proven"u8).StartArray(), (output, line) => output.Value(System.Text.Encoding.UTF8.GetBytes(line))).EndArray();
+            Proven
+                .Aggregate(
+                    json.Name("proven"u8).StartArray(),
+                    (output, line) => output.Value(System.Text.Encoding.UTF8.GetBytes(line)))
+                .EndArray();
         }
 
         return json.Add("checked", Checked).Add("notes", Notes).EndObject().ToString();

@@ -41,22 +41,29 @@ internal sealed class ChainHead(string vkey, TreeEdge edge, Hash lastLeaf, LogSt
     public Checkpoint Checkpoint => new(SealKey.NameOf(Vkey), Size, edge.Root());
 
     /// <summary>The head just before a segment's first record.</summary>
-    public static ChainHead Before(SegmentOpening opening) => new(
-        opening.Vkey, opening.Edge.Clone(), opening.Prev, opening.Edge.Size == 0 ? new LogState() : LogState.Read(opening.Params.GetProperty("state")));
+    public static ChainHead Before(SegmentOpening opening) =>
+        new(
+            opening.Vkey,
+            opening.Edge.Clone(),
+            opening.Prev,
+            opening.Edge.Size == 0 ? new LogState() : LogState.Read(opening.Params.GetProperty("state")));
 
-    public static ChainHead Read(JsonElement json) => new(
-        json.Text("vkey"),
-        new TreeEdge(json.GetProperty("size").GetInt64(), json.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()))),
-        Hash.Parse(json.Text("lastLeaf")),
-        LogState.Read(json.GetProperty("state")))
-    {
-        LastTime = json.GetProperty("lastTime").Time(),
-        SegmentStart = json.GetProperty("segmentStart").GetInt64(),
-        FirstPrunable = json.Find("firstPrunable")?.Time(),
-        OpeningLength = json.GetProperty("openingLength").GetInt64(),
-        Offset = json.GetProperty("offset").GetInt64(),
-        Signature = json.GetProperty("signature").GetBytesFromBase64(),
-    };
+    public static ChainHead Read(JsonElement json) =>
+        new(
+            json.Text("vkey"),
+            new TreeEdge(
+                json.GetProperty("size").GetInt64(),
+                json.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()))),
+            Hash.Parse(json.Text("lastLeaf")),
+            LogState.Read(json.GetProperty("state")))
+        {
+            LastTime = json.GetProperty("lastTime").Time(),
+            SegmentStart = json.GetProperty("segmentStart").GetInt64(),
+            FirstPrunable = json.Find("firstPrunable")?.Time(),
+            OpeningLength = json.GetProperty("openingLength").GetInt64(),
+            Offset = json.GetProperty("offset").GetInt64(),
+            Signature = json.GetProperty("signature").GetBytesFromBase64(),
+        };
 
     public JsonBuffer WriteTo(JsonBuffer json) => state.WriteTo(json.StartObject()
         .Add("vkey", Vkey).Add("size", Size).Add("edge", edge.Subtrees.Select(hash => hash.ToString()))

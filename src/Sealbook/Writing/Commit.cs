@@ -35,11 +35,16 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
             Abandon(State.Open.Values.OrderBy(open => open.Seq).Take(MaxOpenOperations / 10), "too many operations were open");
         }
 
-        return Write(draft, draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."), draft.Keep, of: null);
+        return Write(
+            draft,
+            draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."),
+            draft.Keep,
+            of: null);
     }
 
     /// <summary>Adds the outcome of an open operation, and returns its <c>seq</c>.</summary>
-    public long AddOutcome(OpenOperation intent, Draft outcome) => Write(outcome, intent.Type, intent.Keep || outcome.Keep, intent.Seq);
+    public long AddOutcome(OpenOperation intent, Draft outcome) =>
+        Write(outcome, intent.Type, intent.Keep || outcome.Keep, intent.Seq);
 
     /// <summary>Closes open operations as <c>unknown</c>.</summary>
     public void Abandon(IEnumerable<OpenOperation> operations, string reason)
@@ -64,7 +69,14 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
     private long Write(Draft draft, string type, bool keep, long? of)
     {
         var (seq, start) = (head.Size, lines.Length);
-        lines.StartObject().Name("seq"u8).Number(seq).Name("ts"u8).String(_timestamp ??= Timestamp.Format(now)).Name("keep"u8).Bool(keep);
+        lines
+            .StartObject()
+            .Name("seq"u8)
+            .Number(seq)
+            .Name("ts"u8)
+            .String(_timestamp ??= Timestamp.Format(now))
+            .Name("keep"u8)
+            .Bool(keep);
         var prefixEnd = lines.Length;
         var prev = head.LastLeaf;
         lines.Name("id"u8).String(draft.Id).Name("type"u8).String(type).Name("result"u8).String(draft.Result.Word())

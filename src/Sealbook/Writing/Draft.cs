@@ -20,7 +20,13 @@ internal sealed record Draft(string Id, string? Type, AuditResult Result, bool K
     public static Draft Own(string type, DateTimeOffset now, Func<JsonBuffer, JsonBuffer> fields)
     {
         var body = DraftBody.Start(new JsonBuffer()).Name("params"u8).StartObject();
-        return new Draft(NewId(now), type, AuditResult.Success, Keep: true, [], new DraftBody(fields(body).EndObject().EndObject().ToArray()));
+        return new Draft(
+            NewId(now),
+            type,
+            AuditResult.Success,
+            Keep: true,
+            [],
+            new DraftBody(fields(body).EndObject().EndObject().ToArray()));
     }
 
     public static string NewId(DateTimeOffset now) => SecureRandom.NewUlid(now).ToString();

@@ -21,9 +21,11 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimePro
         return IsSkipped(item, type) ? null : Prepare(item, type, item.Result ?? EventCatalogue.ImpliedResult(type));
     }
 
-    public Draft Intent(AuditEvent item) => item.Result is null or AuditResult.Pending
-        ? Prepare(item, EventTypes.RequireCallerType(item), AuditResult.Pending)
-        : throw AuditException.Invalid("member \"result\" of an intent must be pending or absent; give the result when it finishes");
+    public Draft Intent(AuditEvent item) =>
+        item.Result is null or AuditResult.Pending
+            ? Prepare(item, EventTypes.RequireCallerType(item), AuditResult.Pending)
+            : throw AuditException.Invalid(
+                "member \"result\" of an intent must be pending or absent; give the result when it finishes");
 
     public Draft Outcome(string id, AuditEvent item) => item.Result == AuditResult.Pending
         ? throw AuditException.Invalid("member \"result\" of an outcome cannot be pending")
@@ -61,7 +63,8 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimePro
 
     private bool IsSkipped(AuditEvent item, string type) =>
         settings.Record.Skip.Count > 0
-        && item is { Tier: not (Tier.One or Tier.Two), EffectiveTier: not (Tier.One or Tier.Two), Result: not AuditResult.Pending }
+        && item
+            is { Tier: not (Tier.One or Tier.Two), EffectiveTier: not (Tier.One or Tier.Two), Result: not AuditResult.Pending }
         && item is { SessionKey: null, AmountUsd: null, TxHash: null }
         && settings.Record.Skip.Any(pattern => Glob.Matches(pattern, type));
 
@@ -87,7 +90,9 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimePro
         }
         else if (parameters is not null && capture == Capture.Hash)
         {
-            redactor.WriteKeys(parameters.Utf8Json, json.Add("paramsHash", redactor.HashJson(parameters.Utf8Json)).Name("paramKeys"u8));
+            redactor.WriteKeys(
+                parameters.Utf8Json,
+                json.Add("paramsHash", redactor.HashJson(parameters.Utf8Json)).Name("paramKeys"u8));
         }
     }
 

@@ -52,10 +52,13 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
         cache.Write(CacheName, head.WriteTo(new JsonBuffer(4096)).Span);
     }
 
-    public static AuditException Refusal(Damage? damage) => AuditException.WriteFailed(
-        $"the log is damaged, so nothing more is signed on top of it: {damage?.ToString() ?? "it is not the log that this machine signed"}. "
-        + "`sealbook verify` has the details. Restore it, or run `sealbook repair --reason TEXT` to set it aside and start again. "
-        + "For a trial log, delete the folder and run `sealbook forget`");
+    public static AuditException Refusal(Damage? damage) =>
+        AuditException.WriteFailed(
+            $"the log is damaged, so nothing more is signed on top of it: "
+            + $"{damage?.ToString() ?? "it is not the log that this machine signed"}. "
+                + "`sealbook verify` has the details. Restore it, or run `sealbook repair --reason TEXT` to set it aside and "
+                + "start again. "
+                + "For a trial log, delete the folder and run `sealbook forget`");
 
     private static bool CanStartFrom(ChainHead head, Segment segment, Checkpoint? anchor) =>
         !segment.IsCompressed && head.Offset <= segment.Length && (anchor is null || anchor.Value.Size >= head.Size);
@@ -65,7 +68,8 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
         var expected = Encoding.ASCII.GetBytes($"{Convert.ToBase64String(head.Signature)}\"}}\n");
         var actual = new byte[expected.Length];
         using var tail = segment.Open(head.Offset - expected.Length);
-        return tail.ReadAtLeast(actual, actual.Length, throwOnEndOfStream: false) == actual.Length && actual.AsSpan().SequenceEqual(expected);
+        return tail.ReadAtLeast(actual, actual.Length, throwOnEndOfStream: false) == actual.Length
+            && actual.AsSpan().SequenceEqual(expected);
     }
 
     private static bool Reaches(ChainHead head, Checkpoint? anchor) => head.Size == anchor?.Size && head.Checkpoint == anchor;
@@ -91,7 +95,8 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
             var head = Replay(segment, ChainHead.Before(opening), isBehind ? null : anchor, end, isAuthentic: false);
             return head is null || (isBehind && !LeadsTo(store, anchor!.Value, opening.Edge)) ? null
                 : opening.Format == SegmentOpening.CurrentFormat ? head
-                : throw AuditException.WriteFailed($"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
+                : throw AuditException.WriteFailed(
+                    $"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
         }
         catch (Exception error) when (error.IsShapeError())
         {

@@ -15,9 +15,11 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
 
     private string Location => site.Store.Location;
 
-    public static AuditException Gone(LogSite site) => AuditException.WriteFailed(
-        $"the log at {site.Store.Location} is gone, but this machine remembers it. Restore it, or run "
-        + "`sealbook repair --reason TEXT` to record the loss and start again. If you deleted a trial log on purpose, run `sealbook forget`");
+    public static AuditException Gone(LogSite site) =>
+        AuditException.WriteFailed(
+            $"the log at {site.Store.Location} is gone, but this machine remembers it. Restore it, or run "
+                + "`sealbook repair --reason TEXT` to record the loss and start again. If you deleted a trial log on purpose, "
+                + "run `sealbook forget`");
 
     public KnownLog FindOrCreate() => Keyring.FindAt(site.Store) ?? (store.Newest is { } newest ? Adopt(newest) : Create());
 
@@ -31,14 +33,20 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
         try
         {
             var keys = new SigningKeys(Keyring, origin);
-            using var signer = addRecords is null ? keys.CreateFirst(site.Settings.Signing.Algorithm) : keys.CreateNext(site.Settings.Signing.Algorithm);
+            using var signer = addRecords is null
+                ? keys.CreateFirst(site.Settings.Signing.Algorithm)
+                : keys.CreateNext(site.Settings.Signing.Algorithm);
             var known = new KnownLog(Keyring, signer.Key.Vkey, Location);
             known.Save(predecessor);
 
             var head = new ChainHead(known.TrustedVkey, new TreeEdge(), default, new LogState());
             var commit = new Commit(head, site.Now, new JsonBuffer(2048));
             var settings = new RecordedSettings(site.Settings, known.Hasher);
-            commit.Add(Draft.Own(EventTypes.Created, commit.Now, json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))));
+            commit.Add(
+                Draft.Own(
+                    EventTypes.Created,
+                    commit.Now,
+                    json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))));
             addRecords?.Invoke(commit, known);
             store.OpenSegment(commit.Seal(signer, out var checkpoint));
 
@@ -62,13 +70,19 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
         var before = Keyring.Find(opening.Origin);
         var keys = new SigningKeys(Keyring, opening.Origin);
         using var givenKey = before is null ? keys.Find(opening.Vkey) : null;
-        var trusted = before?.TrustedVkey ?? givenKey?.Key.Vkey ?? throw AuditException.WriteFailed(
-            $"this machine has no key for the log at {Location}. It can be read, and verified with --vkey. To write to it, restore "
-            + $"{Keyring.FolderOf(opening.Origin)}, or run `sealbook repair --reason TEXT` to set it aside and start again");
+        var trusted =
+            before?.TrustedVkey
+            ?? givenKey?.Key.Vkey
+            ?? throw AuditException.WriteFailed(
+                $"this machine has no key for the log at {Location}. It can be read, and verified with --vkey. To write to "
+                + "it, restore "
+                    + $"{Keyring.FolderOf(opening.Origin)}, or run `sealbook repair --reason TEXT` to set it aside "
+                    + "and start again");
         var movedFrom = before?.Location == Location ? null : before?.Location;
         if (movedFrom is not null && site.Store.OriginAt(movedFrom) == opening.Origin)
         {
-            throw AuditException.WriteFailed($"{Location} is a copy of the log at {movedFrom}; write to that one, or move it instead of copying it");
+            throw AuditException.WriteFailed(
+                $"{Location} is a copy of the log at {movedFrom}; write to that one, or move it instead of copying it");
         }
 
         var known = new KnownLog(Keyring, trusted, Location);

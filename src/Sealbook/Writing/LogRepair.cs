@@ -24,46 +24,61 @@ internal sealed class LogRepair(LogSite site)
         using var store = site.Store.Lock(site.Options.LockTimeout, create: true)!;
         var trust = new LocalTrust(site);
         var old = Predecessor(trust.Origin);
-        var movedTo = store.Quarantine($"broken-{Path.GetFileName(Keyring.FolderOf(trust.Origin ?? site.Store.Location))[..12]}");
-        new LogFounder(site, store).Create(old, (commit, known) =>
-        {
-            var redactor = new Redactor(new SecretFilter(site.Settings.Redaction), site.Settings.Redaction, known.Hasher);
-            var body = DraftBody.Start(new JsonBuffer()).Name("params"u8).StartObject();
-            RepairRecord.WriteMembers(body, trust.Origin, old?.TrustedVkey, trust.Anchor, movedTo).EndObject();
-            redactor.WriteText("reason", reason, body.Name("reason"u8));
-            commit.Add(new Draft(Draft.NewId(commit.Now), EventTypes.Repair, AuditResult.Success, Keep: true, [], new DraftBody(body.EndObject().ToArray())));
-        });
+        var movedTo = store.Quarantine(
+            $"broken-{Path.GetFileName(Keyring.FolderOf(trust.Origin ?? site.Store.Location))[..12]}");
+        new LogFounder(site, store).Create(
+            old,
+            (commit, known) =>
+            {
+                var redactor = new Redactor(new SecretFilter(site.Settings.Redaction), site.Settings.Redaction, known.Hasher);
+                var body = DraftBody.Start(new JsonBuffer()).Name("params"u8).StartObject();
+                RepairRecord.WriteMembers(body, trust.Origin, old?.TrustedVkey, trust.Anchor, movedTo).EndObject();
+                redactor.WriteText("reason", reason, body.Name("reason"u8));
+                commit.Add(
+                    new Draft(
+                        Draft.NewId(commit.Now),
+                        EventTypes.Repair,
+                        AuditResult.Success,
+                        Keep: true,
+                        [],
+                        new DraftBody(body.EndObject().ToArray())));
+            });
         return movedTo;
     });
 
-    public bool Forget() => LogWriter.FailClosed(() =>
-    {
-        using var store = site.Store.Lock(site.Options.LockTimeout, create: false);
-        if (store?.Newest is { } left && (left.IsClosed || left.Length > 0))
+    public bool Forget() =>
+        LogWriter.FailClosed(() =>
         {
-            throw AuditException.Invalid(
-                $"{site.Store.Location} still holds a log. Delete the folder first if it was a trial; after a real loss, run `sealbook repair --reason TEXT`");
-        }
-
-        if (Keyring.OriginAt(site.Store) is not { } origin)
-        {
-            return false;
-        }
-
-        // The public key stays, so that copies of the log still verify. A log that has moved on keeps everything.
-        if (Predecessor(origin) is not { } known || known.Location == site.Store.Location || site.Store.OriginAt(known.Location) != origin)
-        {
-            new SigningKeys(Keyring, origin).EraseAllBut(null);
-            if (File.Exists(Keyring.AnchorPathOf(origin)))
+            using var store = site.Store.Lock(site.Options.LockTimeout, create: false);
+            if (store?.Newest is { } left && (left.IsClosed || left.Length > 0))
             {
-                site.Options.Disk.Delete(Keyring.AnchorPathOf(origin));
+                throw AuditException.Invalid(
+                    $"{site.Store.Location} still holds a log. Delete the folder first if it was a trial; after a real loss, "
+                    + "run `sealbook repair --reason TEXT`");
             }
-        }
 
-        store?.Quarantine("forgotten");
-        Keyring.NamesOf(site.Store).ToList().ForEach(name => Keyring.ForgetPlace(name, origin));
-        return true;
-    });
+            if (Keyring.OriginAt(site.Store) is not { } origin)
+            {
+                return false;
+            }
+
+            // The public key stays, so that copies of the log still verify. A log that has moved on keeps everything.
+            if (
+                Predecessor(origin) is not { } known
+                || known.Location == site.Store.Location
+                || site.Store.OriginAt(known.Location) != origin)
+            {
+                new SigningKeys(Keyring, origin).EraseAllBut(null);
+                if (File.Exists(Keyring.AnchorPathOf(origin)))
+                {
+                    site.Options.Disk.Delete(Keyring.AnchorPathOf(origin));
+                }
+            }
+
+            store?.Quarantine("forgotten");
+            Keyring.NamesOf(site.Store).ToList().ForEach(name => Keyring.ForgetPlace(name, origin));
+            return true;
+        });
 
     private KnownLog? Predecessor(string? origin)
     {
@@ -82,7 +97,9 @@ internal sealed class LogRepair(LogSite site)
     {
         try
         {
-            if (new LogAudit(site, new VerifyOptions { AcceptBreak = true }).Run(CancellationToken.None) is not { Verdict: Verdict.Intact } report)
+            if (
+                new LogAudit(site, new VerifyOptions { AcceptBreak = true }).Run(CancellationToken.None)
+                is not { Verdict: Verdict.Intact } report)
             {
                 return;
             }

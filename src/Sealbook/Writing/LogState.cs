@@ -40,7 +40,11 @@ internal sealed class LogState
         {
             var id = item.Text("id");
             state.Open[id] = new OpenOperation(
-                id, item.GetProperty("seq").GetInt64(), item.GetProperty("ts").Time(), item.Text("type"), item.GetProperty("keep").GetBoolean());
+                id,
+                item.GetProperty("seq").GetInt64(),
+                item.GetProperty("ts").Time(),
+                item.Text("type"),
+                item.GetProperty("keep").GetBoolean());
         }
 
         return state;
@@ -57,7 +61,12 @@ internal sealed class LogState
         json.Name("open"u8).StartArray();
         foreach (var open in Open.Values.OrderBy(open => open.Seq))
         {
-            json.StartObject().Add("id", open.Id).Add("seq", open.Seq).Add("ts", open.Time).Add("type", open.Type).Add("keep", open.Keep)
+            json.StartObject()
+                .Add("id", open.Id)
+                .Add("seq", open.Seq)
+                .Add("ts", open.Time)
+                .Add("type", open.Type)
+                .Add("keep", open.Keep)
                 .EndObject();
         }
 

@@ -172,8 +172,14 @@ internal sealed class LogWriter : IDisposable
     private void CollectNotices(IStoreWriter store, ChainHead head, bool isAnchored)
     {
         _notices.Clear();
-        _notices.AddRange(store.SetAsideAt(head.Size).Select(torn => Draft.Own(
-            EventTypes.Recovered, _site.Now, json => json.Add("length", torn.Length).Add("sha256", torn.Sha256).Add("file", torn.Name))));
+        _notices.AddRange(
+            store
+                .SetAsideAt(head.Size)
+                .Select(torn =>
+                    Draft.Own(
+                        EventTypes.Recovered,
+                        _site.Now,
+                        json => json.Add("length", torn.Length).Add("sha256", torn.Sha256).Add("file", torn.Name))));
         if (!isAnchored)
         {
             _notices.Add(Draft.Own(EventTypes.Anchored, _site.Now, json => json
@@ -196,7 +202,8 @@ internal sealed class LogWriter : IDisposable
     private long RoomInSegment(ChainHead head) => _site.Settings.Rotation.MaxBytes - (head.Offset - head.OpeningLength);
 
     private bool IsRotationDue(ChainHead head, DateTimeOffset now) =>
-        head.Size > head.SegmentStart + 1 && (RoomInSegment(head) <= 0 || _site.Settings.Rotation.HasPeriodEnded(head.LastTime, now));
+        head.Size > head.SegmentStart + 1
+        && (RoomInSegment(head) <= 0 || _site.Settings.Rotation.HasPeriodEnded(head.LastTime, now));
 
     private void Rotate(IStoreWriter store, ChainHead head, DateTimeOffset now)
     {
@@ -207,7 +214,11 @@ internal sealed class LogWriter : IDisposable
         }
 
         var commit = new Commit(head, now, _lines.Rewind());
-        commit.Add(Draft.Own(EventTypes.Segment, now, json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))));
+        commit.Add(
+            Draft.Own(
+                EventTypes.Segment,
+                now,
+                json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))));
         AddNotices(commit);
         store.OpenSegment(commit.Seal(signer, out var checkpoint));
         (_segment, _loader.CachedOffset) = (store.Newest, 0);

@@ -9,8 +9,12 @@ internal readonly record struct ArchiveName(DateOnly Day, int Number, bool IsCom
     {
         var extension = text.IndexOf(".jsonl", StringComparison.Ordinal);
         var number = 1;
-        if (extension < 16 || !DateOnly.TryParseExact(text.AsSpan(6, 10), "O", CultureInfo.InvariantCulture, default, out var day)
-            || (extension > 16 && !int.TryParse(text.AsSpan(17..extension), NumberStyles.None, CultureInfo.InvariantCulture, out number)))
+        if (
+            extension < 16
+            || !DateOnly.TryParseExact(text.AsSpan(6, 10), "O", CultureInfo.InvariantCulture, default, out var day)
+            || (
+                extension > 16
+                && !int.TryParse(text.AsSpan(17..extension), NumberStyles.None, CultureInfo.InvariantCulture, out number)))
         {
             return null;
         }

@@ -36,14 +36,21 @@ internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTw
             ?? throw new FileNotFoundException($"{PathOf(name)} is gone");
         try
         {
-            var stamp = file.Stamp is { IsRegularFile: true } regular ? regular : throw new IOException($"{file.Path} is not a regular file");
+            var stamp = file.Stamp is { IsRegularFile: true } regular
+                ? regular
+                : throw new IOException($"{file.Path} is not a regular file");
             if (!file.Path.EndsWith(".gz", StringComparison.Ordinal))
             {
-                return file.Slice(seq is { } near ? PlainLines.OffsetNear(file, stamp.Length, near) : offset, stamp.Length, owns: true);
+                return file.Slice(
+                    seq is { } near ? PlainLines.OffsetNear(file, stamp.Length, near) : offset,
+                    stamp.Length,
+                    owns: true);
             }
 
             _blocks = _blocks?.Stamp == stamp ? _blocks : new GzipBlocks(stamp);
-            return offset == 0 ? _blocks.Open(file, seq) : throw new IOException($"{file.Path} was compressed while it was being read");
+            return offset == 0
+                ? _blocks.Open(file, seq)
+                : throw new IOException($"{file.Path} was compressed while it was being read");
         }
         catch
         {

@@ -45,7 +45,9 @@ internal sealed class FileArchiver(LogFolder folder, Disk disk, FolderLock held)
     {
         OpenFile.NamesIn(Workshop).ForEach(name => disk.Delete(Path.Combine(Workshop, name)));
         using var commits = new CommitLock(folder);
-        if (OpenFile.NamesIn(folder.Cache).FindAll(name => name.StartsWith(StagedFile.Prefix, StringComparison.Ordinal)) is [_, ..] left)
+        if (
+            OpenFile.NamesIn(folder.Cache).FindAll(name => name.StartsWith(StagedFile.Prefix, StringComparison.Ordinal))
+            is [_, ..] left)
         {
             try
             {

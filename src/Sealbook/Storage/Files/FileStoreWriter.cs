@@ -39,7 +39,8 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
             _lock.Dispose();
             if (error is TimeoutException)
             {
-                throw new IOException($"another process has held the lock on {folder.Root} for over {timeout.TotalSeconds:0.#} s");
+                throw new IOException(
+                    $"another process has held the lock on {folder.Root} for over {timeout.TotalSeconds:0.#} s");
             }
 
             throw;
@@ -110,7 +111,9 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         FindNewest();
     }
 
-    /// <summary>A crash leaves the bytes in the active file, the side file, or both. Repeating it writes the same side file.</summary>
+    /// <summary>
+    /// A crash leaves the bytes in the active file, the side file, or both. Repeating it writes the same side file.
+    /// </summary>
     public void SetAside(long offset, long nextSeq)
     {
         using var staged = new StagedFile(disk, folder.EnsureCache(disk));

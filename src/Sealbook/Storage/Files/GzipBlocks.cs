@@ -40,7 +40,9 @@ internal sealed class GzipBlocks(FileStamp stamp)
         return block;
     }
 
-    /// <summary>The lines from the block that holds <paramref name="seq"/>, or from the start. The stream owns the file.</summary>
+    /// <summary>
+    /// The lines from the block that holds <paramref name="seq"/>, or from the start. The stream owns the file.
+    /// </summary>
     public Stream Open(OpenFile file, long? seq)
     {
         var index = 0;
@@ -59,8 +61,10 @@ internal sealed class GzipBlocks(FileStamp stamp)
         {
             var isOurs = file.Read(header, start) == HeaderLength && header.StartsWith(Signature);
             var end = start + BinaryPrimitives.ReadUInt32LittleEndian(header[Signature.Length..]);
-            _blocks.Add(!isOurs && start == 0 ? new Block(0, stamp.Length, null)
-                : isOurs && end > start + HeaderLength && end <= stamp.Length ? new Block(start, end, BinaryPrimitives.ReadInt64LittleEndian(header[^8..]))
+            _blocks.Add(
+                !isOurs && start == 0 ? new Block(0, stamp.Length, null)
+                : isOurs && end > start + HeaderLength && end <= stamp.Length
+                    ? new Block(start, end, BinaryPrimitives.ReadInt64LittleEndian(header[^8..]))
                 : throw new InvalidDataException("the gzip data is cut short or altered"));
         }
 
@@ -81,7 +85,11 @@ internal sealed class GzipBlocks(FileStamp stamp)
             {
                 _inflater ??= new GZipStream(file.Slice(block.Start, block.End), CompressionMode.Decompress);
                 var count = Inflate(_inflater, buffer);
-                Require(_inflated > 0 || block.FirstSeq is null || buffer.Length < 32 || RecordLine.SeqOf(buffer[..count]) == block.FirstSeq);
+                Require(
+                    _inflated > 0
+                        || block.FirstSeq is null
+                        || buffer.Length < 32
+                        || RecordLine.SeqOf(buffer[..count]) == block.FirstSeq);
                 _inflated += count;
                 if (count > 0)
                 {

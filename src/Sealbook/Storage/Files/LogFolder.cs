@@ -48,9 +48,15 @@ internal sealed class LogFolder(string root)
     public ArchiveSegment? LastArchive() => ArchivesAmong(OpenFile.NamesIn(Archives)).LastOrDefault();
 
     // While a segment is there both plain and compressed, the plain one counts: it is deleted last.
-    private IEnumerable<ArchiveSegment> ArchivesAmong(List<string> names) => names
-        .Select(ArchiveName.Parse).OfType<ArchiveName>()
-        .GroupBy(name => name with { IsCompressed = false })
-        .OrderBy(forms => forms.Key.Day).ThenBy(forms => forms.Key.Number)
-        .Select(forms => forms.Count() > 1 ? new ArchiveSegment(Archives, forms.Key, hasTwin: true) : new ArchiveSegment(Archives, forms.First()));
+    private IEnumerable<ArchiveSegment> ArchivesAmong(List<string> names) =>
+        names
+            .Select(ArchiveName.Parse)
+            .OfType<ArchiveName>()
+            .GroupBy(name => name with { IsCompressed = false })
+            .OrderBy(forms => forms.Key.Day)
+            .ThenBy(forms => forms.Key.Number)
+            .Select(forms =>
+                forms.Count() > 1
+                    ? new ArchiveSegment(Archives, forms.Key, hasTwin: true)
+                    : new ArchiveSegment(Archives, forms.First()));
 }
