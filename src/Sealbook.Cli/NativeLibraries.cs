@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
@@ -12,7 +13,7 @@ internal static partial class NativeLibraries
 {
     private const uint CloseOnExec = 1;
 
-    private static readonly Dictionary<string, nint> Loaded = [];
+    private static readonly ConcurrentDictionary<string, string?> InMemory = [];
 
     public static void Register()
     {
@@ -22,38 +23,30 @@ internal static partial class NativeLibraries
         }
     }
 
+    // Each call must load the library anew: when two threads race to bind it, the runtime frees the loser's handle.
+    // Zero leaves the search to the runtime.
     private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath)
     {
         var file = name.StartsWith("lib", StringComparison.Ordinal) ? $"{name}.so" : $"lib{name}.so";
-        lock (Loaded)
-        {
-            if (!Loaded.TryGetValue(file, out var library))
-            {
-                Loaded[file] = library = NativeLibrary.TryLoad(Path.Combine(AppContext.BaseDirectory, file), out var beside)
-                    ? beside
-                    : FromMemory(file);
-            }
-
-            return library;
-        }
+        return NativeLibrary.TryLoad(Path.Combine(AppContext.BaseDirectory, file), out var library)
+            || (InMemory.GetOrAdd(file, CopyToMemory) is { } path && NativeLibrary.TryLoad(path, out library))
+                ? library
+                : 0;
     }
 
-    // Zero leaves the search to the runtime. The descriptor stays open, since the loader knows a library by its path.
-    private static nint FromMemory(string file)
+    // The descriptor stays open, since the loader knows a library by its path.
+    private static string? CopyToMemory(string file)
     {
         using var content = typeof(NativeLibraries).Assembly.GetManifestResourceStream(file);
         var descriptor = content is null ? -1 : CreateMemoryFile(file, CloseOnExec);
         if (descriptor < 0)
         {
-            return 0;
+            return null;
         }
 
-        using (var copy = new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), FileAccess.Write, bufferSize: 0))
-        {
-            content!.CopyTo(copy);
-        }
-
-        return NativeLibrary.TryLoad($"/proc/self/fd/{descriptor}", out var library) ? library : 0;
+        using var copy = new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+        content!.CopyTo(copy);
+        return $"/proc/self/fd/{descriptor}";
     }
 
     [LibraryImport("libc", EntryPoint = "memfd_create", StringMarshalling = StringMarshalling.Utf8)]

@@ -129,8 +129,8 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void With_stdout_closed_nothing_is_printed_into_the_log()
     {
-        _shell.Script("sealbook run -- true; echo '{\"tool\":\"t\"}' | sealbook record >&- 2>&-").Exits();
+        _shell.Script("sealbook run -- true; echo '{\"tool\":\"t\"}' | sealbook record >&- 2>&-");
 
-        Assert.Equal(0, _shell.AssertIntact().TornBytes);
+        Assert.Equal((4, 0), (_shell.AssertIntact().Records, _shell.Verify().TornBytes));
     }
 }

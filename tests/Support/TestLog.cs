@@ -126,6 +126,21 @@ internal class TestLog : IDisposable
     public Task AppendAsync(int count) =>
         AppendAsync(Enumerable.Range(0, count).Select(i => new ToolCall($"tool-{i}", new { n = i })));
 
+    /// <summary>For each age in days, oldest first, records one ordinary event and one that is kept.</summary>
+    public async Task AppendAgedAsync(params int[] ages)
+    {
+        var clock = Time;
+        foreach (var age in ages)
+        {
+            UseFakeClock(clock.GetUtcNow().AddDays(-age));
+            await AppendAsync(
+                new ToolCall("t", new { text = "forgettable" }),
+                new ToolCall("t", new { kept = age }) { Violation = true });
+        }
+
+        Time = clock;
+    }
+
     public VerificationReport Verify(VerifyOptions? options = null) =>
         LogVerifier.Verify(Folder, (options ?? new()) with { Log = Options() });
 

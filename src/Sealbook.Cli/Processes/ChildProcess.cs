@@ -93,6 +93,8 @@ internal sealed unsafe class ChildProcess
                 Check(Posix.AddSignal(signals, signal));
             }
 
+            // glibc leaves its two internal signals, 32 and 33, ignored in the child, and will not add them to a set.
+            *(ulong*)signals |= OperatingSystem.IsLinux() ? 0b11UL << 31 : 0;
             Check(Posix.SetDefaultSignals(attributes, signals));
             Check(Posix.SetFlags(attributes, (short)(Posix.SpawnResetsSignals | (detached ? Posix.SpawnStartsSession : 0))));
             foreach (var descriptor in detached ? OpenDescriptors() : [])

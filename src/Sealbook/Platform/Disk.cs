@@ -65,6 +65,8 @@ internal class Disk
 
     public virtual void Delete(string path) => File.Delete(path);
 
+    public virtual void DeleteFolder(string path) => Directory.Delete(path, recursive: true);
+
     /// <summary>A create, rename or delete is durable only after this.</summary>
     public void SyncFolder(string path)
     {
@@ -80,6 +82,22 @@ internal class Disk
             EnsureFolder(ParentOf(path));
             CreateFolder(path);
             SyncFolder(ParentOf(path));
+        }
+    }
+
+    /// <summary>
+    /// Makes the way to a path durable, in case the process that created its folders died before syncing them.
+    /// That cannot have happened on another file system, or in a folder that this account may not write to.
+    /// </summary>
+    public void SyncFoldersAbove(string path)
+    {
+        var device = OpenFile.StampOf(path)?.Device;
+        for (var folder = Path.GetDirectoryName(path); folder is not null; folder = Path.GetDirectoryName(folder))
+        {
+            if (OpenFile.StampOf(folder)?.Device == device && Libc.Access(folder, Libc.ReadWriteAndEnter) == 0)
+            {
+                SyncFolder(folder);
+            }
         }
     }
 

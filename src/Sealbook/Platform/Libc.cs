@@ -12,7 +12,7 @@ internal static unsafe partial class Libc
     public const int Interrupted = 4;
     public const int NotAFolder = 20;
 
-    public const int WriteAndEnter = 2 | 1;
+    public const int ReadWriteAndEnter = 4 | 2 | 1;
 
     public const int LockShared = 1;
     public const int LockExclusive = 2;

@@ -30,7 +30,7 @@ internal static class Paths
         {
             RequireCreatable(Disk.ParentOf(folder));
         }
-        else if (found.IsRegularFile || Libc.Access(folder, Libc.WriteAndEnter) != 0)
+        else if (found.IsRegularFile || Libc.Access(folder, Libc.ReadWriteAndEnter) != 0)
         {
             throw found.IsRegularFile ? new IOException($"{folder} is a file, not a folder") : Libc.Failure("write in", folder);
         }

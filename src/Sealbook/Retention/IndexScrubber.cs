@@ -24,7 +24,7 @@ internal sealed class IndexScrubber(LogSite site)
         var index = Path.Combine(site.Store.CacheFolder, IndexFolderName);
         if (Directory.Exists(index) && site.Options.UpdateIndex?.Invoke(site) != true)
         {
-            Directory.Delete(index, recursive: true);
+            site.Options.Disk.DeleteFolder(index);
             site.Options.Disk.SyncFolder(site.Store.CacheFolder);
         }
 

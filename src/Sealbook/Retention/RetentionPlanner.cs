@@ -40,7 +40,7 @@ internal sealed class RetentionPlanner(KnownLog known, RetentionPolicy policy, H
         };
         var chain = ChainCheck.Run(segments, check, head.Checkpoint);
         var damage =
-            (chain.Reports[0].FirstSeq > firstSeq ? ChainCheck.Misplaced(chain.Reports[0], firstSeq, chain.Reports) : null)
+            (chain.Reports[0].FirstSeq > firstSeq ? chain.Misplaced(chain.Reports[0], firstSeq) : null)
             ?? chain.Damage
             ?? new DeletionAudit(DateTimeOffset.MaxValue.AddDays(-1)).Run(chain);
         if (damage is not null)

@@ -63,6 +63,7 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
 
         var json = new JsonBuffer().StartObject().Add("vkey", trustedVkey).Add("location", location).EndObject().NewLine();
         keyring.Disk.Publish(Path.Combine(Folder, TrustFile), json.Span);
+        keyring.Disk.SyncFoldersAbove(Folder);
     }
 
     private byte[]? ReadableSecret()

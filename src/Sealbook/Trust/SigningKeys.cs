@@ -25,9 +25,18 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
     public SealKey? FindChecker(string vkey) => HmacSigner.IsNamedBy(vkey) ? Find(vkey)?.Key : VerifierKey.Parse(vkey);
 
     /// <summary>The first key of a new log: the one at <c>key_path</c>, or a new one.</summary>
-    public ISigner CreateFirst(SigningAlgorithm algorithm) =>
-        (keyring.KeyPath is { } given ? KeyFile.ReadSigner(given, origin, algorithm) : null)
-        ?? KeyFile.CreateSigner(keyring.Disk, vkey => keyring.KeyPath ?? OwnPath(vkey), origin, algorithm);
+    public ISigner CreateFirst(SigningAlgorithm algorithm)
+    {
+        if (keyring.KeyPath is not { } given)
+        {
+            return CreateNext(algorithm);
+        }
+
+        var signer = KeyFile.ReadSigner(given, origin, algorithm)
+            ?? KeyFile.CreateSigner(keyring.Disk, _ => given, origin, algorithm);
+        keyring.Disk.SyncFoldersAbove(given);
+        return signer;
+    }
 
     /// <summary>A new key that leaves the present one in place.</summary>
     public ISigner CreateNext(SigningAlgorithm algorithm) =>

@@ -75,35 +75,22 @@ internal sealed class ChainCheck
         return null;
     }
 
-    private Damage? Joint(SegmentReport before, SegmentReport next)
+    /// <summary>Null when the segment opens properly, at <paramref name="expected"/>.</summary>
+    public Damage? Misplaced(SegmentReport next, long expected)
     {
-        var expected = before.Edge.Size;
-        if (next.Opening is not { } opening)
-        {
-            return new Damage(next.Damage!.Kind, expected, next.Damage.Message, next.Segment.Name, 1);
-        }
-
-        return Misplaced(next, expected, Reports)
-            ?? (opening.Edge.SameAs(before.Edge) && opening.Prev == before.LastLeaf && opening.Vkey == before.LastVkey
-                ? null
-                : next.At(expected, DamageKind.Altered, $"this segment does not continue {before.Segment.Name}"));
+        var (kind, message) = next.Opening is null ? (next.Damage!.Kind, next.Damage.Message)
+            : next.FirstSeq < expected ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
+            : next.FirstSeq == expected ? default
+            : Reports.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
+                ? (DamageKind.Missing, $"the archives are out of order: {swapped.Segment.Name} belongs here")
+            : (DamageKind.Missing, $"records {expected} to {next.FirstSeq - 1} are missing before this file");
+        return message is null ? null : new Damage(kind, expected, message, next.Segment.Name, 1);
     }
 
-    /// <summary>Null when the segment starts at <paramref name="expected"/>.</summary>
-    public static Damage? Misplaced(SegmentReport next, long expected, List<SegmentReport> all)
-    {
-        var (kind, message) =
-            next.FirstSeq < expected
-                ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
-                : (
-                    DamageKind.Missing,
-                    all.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
-                        ? $"the archives are out of order: {swapped.Segment.Name} belongs here"
-                        : $"records {expected} to {next.FirstSeq - 1} are missing before this file");
-        return next.Opening is null || next.FirstSeq == expected
+    private Damage? Joint(SegmentReport before, SegmentReport next) => Misplaced(next, before.Edge.Size)
+        ?? (next.Opening!.Edge.SameAs(before.Edge) && next.Opening.Prev == before.LastLeaf && next.Opening.Vkey == before.LastVkey
             ? null
-            : new Damage(kind, expected, message, next.Segment.Name, 1);
-    }
+            : next.At(next.FirstSeq, DamageKind.Altered, $"this segment does not continue {before.Segment.Name}"));
 
     private static Damage? TwinDamage(SegmentReport plain, SegmentReport? twin) => twin is null ? null
         : twin.Damage ?? (twin.FirstSeq == plain.FirstSeq && twin.Edge.SameAs(plain.Edge)

@@ -72,7 +72,7 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
             ? null
             : new KeyHistory(first.Opening.Vkey, [.. chain.Reports.SelectMany(report => report.Handovers)]);
         var trusted = _givenVkey ?? TrustedLocally(trust, chain);
-        var damage = ChainCheck.Misplaced(first, 0, chain.Reports)
+        var damage = chain.Misplaced(first, 0)
             ?? (chain.Damage is null or { Kind: DamageKind.Forked } ? WrongSigner(first, keys!, trusted) : null)
             ?? chain.Damage
             ?? CompareGiven(chain, keys!)

@@ -69,8 +69,7 @@ internal sealed class SegmentCheck
     {
         if (!lines.MoveNext() || !TryOpen(lines.Current))
         {
-            var seq = Math.Max(RecordLine.SeqOf(lines.Current), 0);
-            return new Damage(DamageKind.Malformed, seq, LineDiagnosis.OfOpening(lines.Current), _report.Segment.Name, 1);
+            return new Damage(DamageKind.Malformed, null, LineDiagnosis.OfOpening(lines.Current), _report.Segment.Name, 1);
         }
 
         var endsSigned = false;
@@ -102,7 +101,7 @@ internal sealed class SegmentCheck
 
     private bool TryOpen(ReadOnlySpan<byte> line)
     {
-        if (SegmentOpening.TryRead(line) is not { } opening)
+        if (SegmentOpening.TryRead(line) is not { } opening || !TryUseKey(opening.Vkey))
         {
             return false;
         }
@@ -112,7 +111,7 @@ internal sealed class SegmentCheck
             opening.Edge.Clone(),
             opening.Prev,
             opening.Edge.Size);
-        return TryUseKey(opening.Vkey);
+        return true;
     }
 
     private bool TryUseKey(string vkey)

@@ -34,7 +34,7 @@ internal sealed class SegmentReport(Segment segment)
 
     public SegmentOpening? Opening { get; set; }
 
-    public long FirstSeq => Opening?.Edge.Size ?? Math.Max(segment.FirstSeq, 0);
+    public long FirstSeq => Opening?.Edge.Size ?? 0;
 
     /// <summary>The tree after the last record that was read.</summary>
     public TreeEdge Edge { get; set; } = new();

@@ -13,7 +13,9 @@ internal static class TornTail
     /// </summary>
     public static long? Find(Segment segment, SegmentReport report, Checkpoint? anchor)
     {
-        if (report.Damage is null || segment.IsClosed || report.CommittedSize == 0 || report.CommittedSize < anchor?.Size)
+        // No crash writes a record twice.
+        if (report.Damage is null or { Kind: DamageKind.Repeated } || segment.IsClosed
+            || report.CommittedSize == 0 || report.CommittedSize < anchor?.Size)
         {
             return null;
         }

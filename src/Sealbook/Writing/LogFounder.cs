@@ -104,7 +104,7 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
             using var segments = store.Snapshot();
             if (segments.Count == 0 && Directory.Exists(Keyring.FolderOf(origin)))
             {
-                Directory.Delete(Keyring.FolderOf(origin), recursive: true);
+                Keyring.Disk.DeleteFolder(Keyring.FolderOf(origin));
             }
         }
         catch (Exception error) when (Disk.IsFailure(error))

@@ -155,7 +155,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
 
         if (Directory.Exists(folder.Cache))
         {
-            Directory.Delete(folder.Cache, recursive: true);
+            disk.DeleteFolder(folder.Cache);
         }
 
         FindNewest();
@@ -210,7 +210,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
             disk.SetMode(folder.Root, Disk.PrivateFolder);
         }
 
-        disk.SyncFolder(Disk.ParentOf(folder.Root));
+        disk.SyncFoldersAbove(folder.Root);
     }
 
     private void CutBack(ActiveSegment active, IOException failure)
