@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-
 namespace Sealbook.Platform;
 
 /// <summary>A temporary file that is either moved into place or deleted.</summary>
@@ -14,7 +12,7 @@ internal sealed class StagedFile : IDisposable
     public StagedFile(Disk disk, string folder)
     {
         _disk = disk;
-        _file = disk.Create(System.IO.Path.Combine(folder, Prefix + RandomNumberGenerator.GetHexString(16, lowercase: true)));
+        _file = disk.Create(System.IO.Path.Combine(folder, Prefix + Guid.NewGuid().ToString("N")));
     }
 
     public string Path => _file.Path;

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Sealbook.Sealing;
 
 namespace Sealbook.Redaction;
 
@@ -6,7 +7,7 @@ namespace Sealbook.Redaction;
 internal sealed class KeyedHasher(byte[] key)
 {
     /// <summary>HMAC-SHA256 of the value, as lowercase hex.</summary>
-    public string Hash(ReadOnlySpan<byte> value) => Convert.ToHexStringLower(HMACSHA256.HashData(key, value));
+    public string Hash(ReadOnlySpan<byte> value) => Convert.ToHexStringLower(Sha256.Hmac(key, value));
 
     /// <summary>The same hash, for a value that comes in pieces.</summary>
     public IncrementalHash Start() => IncrementalHash.CreateHMAC(HashAlgorithmName.SHA256, key);

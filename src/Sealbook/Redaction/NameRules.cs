@@ -7,10 +7,13 @@ internal sealed class NameRules(RedactionSettings settings)
 {
     private readonly UserName[] _added = Read(settings.Names);
     private readonly UserName[] _allowed = Read(settings.AllowNames);
+    private readonly Memo<NameInfo> _known = new();
 
     public Secrecy Judge(ReadOnlySpan<char> name) => Describe(name).Secrecy;
 
-    public NameInfo Describe(ReadOnlySpan<char> name)
+    public NameInfo Describe(ReadOnlySpan<char> name) => _known.TryGet(name, out var info) ? info : _known.Set(name, Study(name));
+
+    private NameInfo Study(ReadOnlySpan<char> name)
     {
         var words = new NameWords(name, stackalloc char[NameWords.MaxLength + 1], stackalloc byte[NameWords.MaxLength + 1]);
         var last = words.Last;

@@ -9,10 +9,27 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
 {
     private const int CommandLength = 4096;
     private const int MaxKeys = 100;
+    private const int HashedWhole = 256 * 1024;
+
+    private readonly Memo<bool> _unchanged = new();
 
     /// <summary>Writes one of a record's own members. Its name gives context, and never hides it.</summary>
-    public void WriteText(string member, string text, JsonBuffer output) =>
-        output.String(Prepare(text, text.Length < 64 && text.Length <= settings.MaxStringLength ? default : Context(member)));
+    public void WriteText(string member, string text, JsonBuffer output)
+    {
+        if (text.Length >= 64 || text.Length > settings.MaxStringLength)
+        {
+            output.String(Prepare(text, Context(member)));
+        }
+        else if (_unchanged.TryGet(text, out _))
+        {
+            output.String(text);
+        }
+        else
+        {
+            var changed = filter.RedactOrNull(text, keepsHex: false);
+            output.String(changed is null && _unchanged.Set(text, true) ? text : Prepare(text, default));
+        }
+    }
 
     /// <summary>Writes one well-formed JSON value: compact, redacted, cut and bounded in size.</summary>
     public void WriteJson(string member, ReadOnlySpan<byte> json, JsonBuffer output) =>
@@ -101,6 +118,12 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
 
     private string Hash(ReadOnlySpan<char> text)
     {
+        // Hashing in pieces is faster for each byte, and slower to start.
+        if (text.Length <= HashedWhole)
+        {
+            return hasher.Hash(new JsonBuffer(0).Raw(text).Span);
+        }
+
         using var hash = hasher.Start();
         hash.AppendText(text);
         return Convert.ToHexStringLower(hash.GetHashAndReset());

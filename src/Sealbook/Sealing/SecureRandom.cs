@@ -1,11 +1,15 @@
-using System.Security.Cryptography;
+using Sealbook.Platform;
 
 namespace Sealbook.Sealing;
 
-/// <summary>Random bytes for salts and ids, fetched in blocks: a call to the system's generator costs a microsecond.</summary>
+/// <summary>
+/// Random bytes for salts and ids, from the kernel, a block at a time. The framework's generator would start OpenSSL,
+/// which takes a short-lived process longer than its commit does.
+/// </summary>
 internal static class SecureRandom
 {
-    private const int BlockSize = 2048;
+    // The most that getentropy gives at once.
+    private const int BlockSize = 256;
 
     [ThreadStatic]
     private static byte[]? _block;
@@ -18,8 +22,7 @@ internal static class SecureRandom
         var block = _block ??= new byte[BlockSize];
         if (_left < bytes.Length)
         {
-            RandomNumberGenerator.Fill(block);
-            _left = BlockSize;
+            _left = Libc.GetEntropy(block, BlockSize) == 0 ? BlockSize : throw Libc.Failure("get", "random bytes");
         }
 
         _left -= bytes.Length;

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Sealbook.Json;
+using Sealbook.Sealing;
 using Sealbook.Storage;
 
 namespace Sealbook.Trust;
@@ -22,7 +23,7 @@ internal sealed class AuthenticatedCache(ILogStore store, byte[] key)
 
     private byte[] Tag(string name, ReadOnlySpan<byte> json)
     {
-        var keyForName = HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(name));
-        return Encoding.ASCII.GetBytes(Convert.ToHexStringLower(HMACSHA256.HashData(keyForName, json)));
+        var keyForName = Sha256.Hmac(key, Encoding.UTF8.GetBytes(name));
+        return Encoding.ASCII.GetBytes(Convert.ToHexStringLower(Sha256.Hmac(keyForName, json)));
     }
 }

@@ -82,6 +82,6 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
     {
         _secret ??= KeyFile.ReadSecret(SecretPath) ?? throw new AuditException(
             ErrorCodes.KeyInvalid, $"{SecretPath} is missing. Restore it, or run `sealbook repair --reason TEXT` to start again");
-        return HMACSHA256.HashData(_secret, Encoding.UTF8.GetBytes($"sealbook {purpose}"));
+        return Sha256.Hmac(_secret.AsSpan(0, 32), Encoding.UTF8.GetBytes($"sealbook {purpose}"));
     }
 }
