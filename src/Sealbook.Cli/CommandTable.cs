@@ -14,6 +14,7 @@ internal static class CommandTable
         ("record", RecordCommand.Create),
         ("begin", BeginCommand.Create),
         ("finish", FinishCommand.Create),
+        ("import", ImportCommand.Create),
 
         // Read
         ("status", StatusCommand.Create),

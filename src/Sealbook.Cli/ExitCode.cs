@@ -21,7 +21,7 @@ internal static class ExitCode
     public static int For(AuditException error) => error.Code switch
     {
         ErrorCodes.WriteFailed => Refused,
-        ErrorCodes.LogDamaged => Tampered,
+        ErrorCodes.LogDamaged or ErrorCodes.SourceAltered => Tampered,
         _ => CannotJudge,
     };
 }

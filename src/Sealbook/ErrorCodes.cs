@@ -27,6 +27,9 @@ public static class ErrorCodes
     /// <summary>The log is not what was signed.</summary>
     public const string LogDamaged = "LOG_DAMAGED";
 
+    /// <summary>A log that was to be imported fails its own integrity check.</summary>
+    public const string SourceAltered = "SOURCE_ALTERED";
+
     /// <summary>No record has that id or <c>seq</c>.</summary>
     public const string RecordNotFound = "RECORD_NOT_FOUND";
 

@@ -1,0 +1,169 @@
+using System.Text.Json;
+using System.Text.Unicode;
+using Sealbook.Json;
+
+namespace Sealbook.Import.Reading;
+
+/// <summary>
+/// Streams the records of JSON Lines, of an array, or of an export that holds its array under <c>records</c> or
+/// <c>entries</c>. Unlike <see cref="JsonObjectReader"/> it looks inside such an export, and goes on after a bad line.
+/// </summary>
+internal sealed class ItemReader(SourceFile file, Stream utf8)
+{
+    private const int MaxRecordMegabytes = 16;
+
+    private readonly InputWindow _input = new(utf8);
+
+    // Once a record has stood on its own, a bracket starts a bad line and a member called "entries" is just a member.
+    private bool _isLines;
+    private bool _hasGivenUp;
+
+    private enum Extent
+    {
+        Whole,
+        UpToRecords,
+        CutShort,
+        Malformed,
+        TooLarge,
+    }
+
+    public IEnumerable<SourceItem> Items()
+    {
+        while (!_hasGivenUp && _input.SkipBlanks())
+        {
+            var (extent, length) = !_isLines && _input.Next == '[' ? (Extent.UpToRecords, 1) : Measure(mayHoldRecords: !_isLines);
+            if (extent != Extent.UpToRecords)
+            {
+                _isLines |= extent == Extent.Whole;
+                yield return extent == Extent.Whole ? Take(ItemKind.Record, length) : SkipBadLines(extent);
+                continue;
+            }
+
+            foreach (var item in Container(length))
+            {
+                yield return item;
+            }
+        }
+    }
+
+    private static string Explain(Extent extent) => extent == Extent.TooLarge
+        ? $"a record may be at most {MaxRecordMegabytes} MiB"
+        : $"not a valid JSON object of at most {JsonText.MaxInputDepth} levels";
+
+    private IEnumerable<SourceItem> Container(int openingLength)
+    {
+        var (line, opening) = (_input.Line, _input.Span[..openingLength].ToArray());
+        _input.Advance(openingLength);
+        while (!_hasGivenUp && SkipToElement() != ']')
+        {
+            yield return TakeOrGiveUp(ItemKind.Record);
+        }
+
+        if (!_hasGivenUp && opening.Length == 1)
+        {
+            _input.Advance(1);
+        }
+        else if (!_hasGivenUp)
+        {
+            _input.PutBack(opening);
+            var envelope = TakeOrGiveUp(ItemKind.Envelope);
+            yield return envelope with { Line = line };
+        }
+    }
+
+    private char? SkipToElement()
+    {
+        if (_input.SkipBlanks() && _input.Next == ',')
+        {
+            _input.Advance(1);
+        }
+
+        return _input.SkipBlanks() ? _input.Next : null;
+    }
+
+    // Inside an array there is no telling where the next element starts.
+    private SourceItem TakeOrGiveUp(ItemKind kind)
+    {
+        var (extent, length) = Measure(mayHoldRecords: false);
+        _hasGivenUp = extent != Extent.Whole;
+        return extent switch
+        {
+            Extent.Whole => Take(kind, length),
+            Extent.CutShort => new(file, _input.Line, ItemKind.Torn, default, "the file is cut short here"),
+            _ => new(file, _input.Line, ItemKind.Unreadable, default, $"{Explain(extent)}, so the rest cannot be read"),
+        };
+    }
+
+    private SourceItem SkipBadLines(Extent extent)
+    {
+        var line = _input.Line;
+        var isLast = !_input.SkipToNextObject();
+        var others = _input.Line - line - (isLast ? 0 : 1);
+        return isLast && extent == Extent.CutShort
+            ? new(file, line, ItemKind.Torn, default, "the last line is torn, and was left out")
+            : new(file, line, ItemKind.Unreadable, default, Explain(extent) + (others > 0 ? $" (to line {line + others})" : ""));
+    }
+
+    private SourceItem Take(ItemKind kind, int length)
+    {
+        var json = _input.Span[..length];
+        var item = Utf8.IsValid(json)
+            ? new SourceItem(file, _input.Line, kind, JsonText.Parse(json))
+            : new(file, _input.Line, ItemKind.Unreadable, default, "not UTF-8; if it is in a legacy code page, save it as UTF-8");
+        _input.Advance(length);
+        return item;
+    }
+
+    private (Extent Extent, int Length) Measure(bool mayHoldRecords)
+    {
+        while (true)
+        {
+            // Without its line end, a line that was torn inside a string is cut short and not malformed.
+            var found = Scan(_input.Span.TrimEnd(InputWindow.Blanks), mayHoldRecords);
+            if ((found.Extent == Extent.CutShort ? _input.Span.Length : found.Length) > MaxRecordMegabytes << 20)
+            {
+                return (Extent.TooLarge, 0);
+            }
+
+            if (found.Extent != Extent.CutShort || !_input.Fill())
+            {
+                return found;
+            }
+        }
+    }
+
+    private static (Extent Extent, int Length) Scan(ReadOnlySpan<byte> text, bool mayHoldRecords)
+    {
+        if (text is [not (byte)'{', ..])
+        {
+            return (Extent.Malformed, 0);
+        }
+
+        var reader = new Utf8JsonReader(text, isFinalBlock: false, new(new() { MaxDepth = JsonText.MaxInputDepth }));
+        try
+        {
+            for (var more = reader.Read(); more && reader.Read(); more = reader.TrySkip())
+            {
+                if (reader.TokenType == JsonTokenType.EndObject)
+                {
+                    return (Extent.Whole, (int)reader.BytesConsumed);
+                }
+
+                if (mayHoldRecords && NamesRecords(reader.ValueSpan) && reader.Read()
+                    && reader.TokenType == JsonTokenType.StartArray)
+                {
+                    return (Extent.UpToRecords, (int)reader.BytesConsumed);
+                }
+            }
+
+            return (Extent.CutShort, 0);
+        }
+        catch (JsonException)
+        {
+            return (Extent.Malformed, 0);
+        }
+    }
+
+    private static bool NamesRecords(ReadOnlySpan<byte> name) =>
+        name.SequenceEqual("records"u8) || name.SequenceEqual("entries"u8);
+}

@@ -1,0 +1,105 @@
+using Sealbook.Import.Runtimes;
+using Sealbook.Platform;
+
+namespace Sealbook.Import.Reading;
+
+/// <summary>Turns paths into source files, each with the runtime that wrote it. Content decides, never a name.</summary>
+internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken cancellation)
+{
+    // A file that was cut out of a larger one starts with half a line.
+    private const int ItemsToTry = 5;
+
+    private readonly List<SourceFile> _files = [];
+    private readonly Dictionary<string, Finding> _seen = [];
+
+    private enum Finding
+    {
+        Log,
+        Empty,
+        Other,
+    }
+
+    public List<string> PassedOver { get; } = [];
+
+    /// <exception cref="AuditException">The path cannot be read, or holds no known format.</exception>
+    public void Add(string path)
+    {
+        try
+        {
+            var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Paths.Absolute(path)));
+            var finding = Directory.Exists(path) ? AddFolder(path, name)
+                : IsRegularFile(path) ? AddFile(path, name)
+                : throw SourceFile.CannotRead(path, path == "-" || Path.Exists(path)
+                    ? "a source is read twice, so it must be a file or a folder; save the stream to a file first"
+                    : "there is no such file");
+            if (finding == Finding.Other)
+            {
+                throw AuditException.Invalid($"{path} holds no {KnownRuntimes.DescribeExpected(runtimes)}");
+            }
+        }
+        catch (Exception error) when (Disk.IsFailure(error))
+        {
+            throw SourceFile.CannotRead(path, error.Message);
+        }
+    }
+
+    /// <summary>Oldest first, with the archives of one log together.</summary>
+    public List<SourceFile> InOrder() =>
+    [
+        .. _files
+            .OrderBy(file => runtimes.IndexOf(file.Runtime))
+            .ThenBy(file => file.Start)
+            .ThenBy(file => file.Path, StringComparer.Ordinal)
+            .GroupBy(file => (file.Runtime, file.Family))
+            .SelectMany(family => family),
+    ];
+
+    private static bool IsRegularFile(string path) => OpenFile.StampOf(Paths.Absolute(path)) is { IsRegularFile: true };
+
+    private Finding AddFolder(string folder, string name)
+    {
+        var finding = Finding.Other;
+        foreach (var entry in OpenFile.NamesIn(Paths.Absolute(folder)))
+        {
+            // A link to a folder may lead in a circle.
+            var path = Path.Combine(folder, entry);
+            var found = new DirectoryInfo(path) is { Exists: true, LinkTarget: null } ? AddFolder(path, $"{name}/{entry}")
+                : IsRegularFile(path) ? AddFile(path, $"{name}/{entry}")
+                : PassOver(path, Finding.Other);
+            finding = found < finding ? found : finding;
+        }
+
+        return finding;
+    }
+
+    private Finding AddFile(string path, string name)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var place = Paths.Resolved(path);
+        return _seen.TryGetValue(place, out var finding) ? finding : _seen[place] = Detect(new SourceFile(path, name));
+    }
+
+    private Finding Detect(SourceFile file)
+    {
+        var finding = Finding.Empty;
+        foreach (var item in file.Read(_ => { }).Take(ItemsToTry))
+        {
+            if (runtimes.Find(runtime => runtime.Recognises(item.Json) || runtime.IsEvidence(item.Json)) is { } runtime)
+            {
+                file.Pin(runtime, runtime.PositionOf(item.Json));
+                _files.Add(file);
+                return Finding.Log;
+            }
+
+            finding = item.Kind == ItemKind.Envelope ? finding : Finding.Other;
+        }
+
+        return PassOver(file.Path, finding);
+    }
+
+    private Finding PassOver(string path, Finding finding)
+    {
+        PassedOver.Add(path);
+        return finding;
+    }
+}

@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Sealbook.Events;
+using Sealbook.Import.Integrity;
+using Sealbook.Import.Mapping;
+using Sealbook.Import.Reading;
+
+namespace Sealbook.Import.Runtimes;
+
+/// <summary>
+/// A home gateway. Its code writes <c>timestamp</c> and <c>event</c>, and its design <c>ts</c> and <c>type</c>.
+/// </summary>
+internal sealed class HomeAgentRuntime(SourceKeys keys) : Runtime("homeagent", "HomeAgent", keys)
+{
+    public override bool Recognises(JsonElement record) =>
+        (record.Get("timestamp").Integer() is not null && record.Get("event").String() is not null)
+        || (record.Get("ts").Integer() is not null && record.Get("type").String() is not null && record.Has("outcome"));
+
+    public override long PositionOf(JsonElement record) => record.Get("timestamp").Integer() ?? record.Get("ts").Integer() ?? 0;
+
+    protected override SourceRow RowOf(SourceItem item) =>
+        new SourceEvent(item.File, item.Json, HasId: false, () => Map(item.Json));
+
+    private static AuditEvent Map(JsonElement record)
+    {
+        var row = new AuditEvent();
+        var type = TypeOf(record);
+        var rest = new Fields(record, row).Copy("timestamp", Member.At).Copy("ts", Member.At).Move("deviceId", Member.Device);
+        _ = rest["actor"].IsObject()
+            ? rest.Inside("actor").Move("deviceId", Member.Device).Move("connectionId", Member.Connection)
+                .Move("agentId", Member.Agent).Move("role", Member.Role).Move("ip", Member.Ip)
+            : rest.Move("actor", Member.User);
+        var parameters = rest.Detach("details").Move("reason", Member.Reason).Move("error", Member.Error)
+            .Move("requestId", Member.Request).Move("sessionId", Member.Session)
+            .Copy("pluginId", Member.Module).Rename("pluginId", "name");
+        row[Member.Violation] = type == "file.traversal_blocked" || record.Get("event").String() == "file_access_violation"
+            ? true
+            : null;
+        var result = record.Has("outcome") ? RowBuilding.FinalResult(record.Get("outcome")) : ImpliedResult(type);
+        return row.Finish(type, result, parameters, rest);
+    }
+
+    private static AuditResult ImpliedResult(string type) => type == "transcript.write_error" ? AuditResult.Failure
+        : type.StartsWith("homeagent.", StringComparison.Ordinal) ? AuditResult.Unknown
+        : EventCatalogue.ImpliedResult(type);
+
+    private static string TypeOf(JsonElement record) => (record.Get("event").String() ?? record.Get("type").String()) switch
+    {
+        "auth_success" => "auth.connect.success",
+        "auth_failure" => "auth.connect.failure",
+        "nonce_replay" => "auth.nonce.replayed",
+        "connection" => record.Get("details").Get("action").String() switch
+        {
+            "connected" => "device.connected",
+            "disconnected" => "device.disconnected",
+            _ => "device.connection",
+        },
+        "device_registered" => "device.registered",
+        "device_approved" => "device.approved",
+        "device_revoked" => "device.revoked",
+        "exec_approval" => record.Get("details").Get("approved").Flag() ?? (record.Get("outcome").String() == "success")
+            ? "exec.approved"
+            : "exec.denied",
+        "file_access_violation" => "file.access_denied",
+        "plugin_disabled" => "plugin.disabled",
+        "rpc_denied" => "rbac.denied",
+        "secret_accessed" => "secret.accessed",
+        "secret_stored" => "secret.stored",
+        "transcript_write_error" => "transcript.write_error",
+        { } dotted when dotted.Contains('.') && EventTypes.IsWellFormed(dotted) && !EventTypes.IsReserved(dotted) => dotted,
+        var other => RowBuilding.TypeIn("homeagent", other),
+    };
+}
