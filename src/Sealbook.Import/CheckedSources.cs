@@ -92,6 +92,7 @@ internal sealed class CheckedSources
                 var notice = new Notice(file, item.Line, item.Problem ?? $"not a record of {file.Runtime.Title}");
                 _firstUnreadable ??= item.Kind == ItemKind.Torn ? null : notice;
                 file.Lower(item.Kind == ItemKind.Torn ? SourceVerdict.Intact : SourceVerdict.Unverifiable);
+                file.HasGaps = true;
                 Warn(notice);
             }
         }

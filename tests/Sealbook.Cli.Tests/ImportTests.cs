@@ -52,6 +52,13 @@ public sealed class ImportTests : IDisposable
     }
 
     [Fact]
+    public void An_empty_source_is_a_warning_and_creates_no_log()
+    {
+        Assert.Contains("holds no records", _shell.Script("echo '[]' > a.json; sealbook import a.json").Exits().Error);
+        Assert.False(Directory.Exists(_shell.Folder));
+    }
+
+    [Fact]
     public void A_torn_last_line_is_a_warning()
     {
         var done = _shell

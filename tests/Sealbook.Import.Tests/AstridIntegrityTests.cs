@@ -127,6 +127,17 @@ public sealed class AstridIntegrityTests : IDisposable
     }
 
     [Fact]
+    public async Task A_pruned_page_whose_download_was_cut_short_is_not_altered()
+    {
+        _log.Write("page.json", Made.Lines("astrid-page.json")[..5]);
+        _log.Write("heads.json", Made.Lines("astrid-heads.json"));
+
+        var report = await _log.ImportAsync(_log.Sources, Made.AstridKey);
+
+        Assert.Equal((SourceVerdict.Unverifiable, 4, 1), (report.Verdict, report.Added, report.Warnings.Count));
+    }
+
+    [Fact]
     public async Task Edited_heads_are_found()
     {
         var path = _log.Write("heads.json", Made.Lines("astrid-heads.json").Edit(1, "\"count\":9", "\"count\":8"));

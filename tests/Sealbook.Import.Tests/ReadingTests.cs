@@ -90,8 +90,18 @@ public sealed class ReadingTests : IDisposable
 
     [Fact]
     public async Task An_unknown_format_lists_the_known_ones() => Assert.EndsWith(
-        "holds no log in a known format: owliabot, zeroclaw, astrid, agent-world, homeagent",
+        "holds no log in a known format: owliabot, zeroclaw, astrid, agent-world, homeagent (line 1: not a JSON object)",
         await _log.RefusesAsync(ErrorCodes.InputInvalid, _log.Write("a.csv", "time,user", "1,ana")));
+
+    [Theory]
+    [InlineData("7.0")]
+    [InlineData("\"7\"")]
+    public async Task A_respelt_number_is_still_recognised(string time)
+    {
+        await _log.ImportAsync(_log.Write("a.json", $$$"""[{"time":{{{time}}},"kind":"X","payload":{}}]"""));
+
+        _log.Events.Single().Has("tick=7");
+    }
 
     [Fact]
     public async Task A_Sealbook_log_is_not_taken_for_a_source()

@@ -50,7 +50,7 @@ internal static class ImportCommand
                 throw refusal;
             }
 
-            report.Warnings.ToList().ForEach(Messages.Warning);
+            (report.Files.Count == 0 ? ["the source holds no records"] : report.Warnings.ToList()).ForEach(Messages.Warning);
             if (!asJson)
             {
                 Print(report);

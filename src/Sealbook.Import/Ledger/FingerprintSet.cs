@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Text;
-using Sealbook.Sealing;
 
 namespace Sealbook.Import.Ledger;
 
@@ -17,8 +16,8 @@ internal sealed class FingerprintSet
     /// <summary>A hash for a set that lives only in memory.</summary>
     public static ulong Of(string text)
     {
-        var hash = Sha256.Of(Encoding.UTF8.GetBytes(text));
-        return BinaryPrimitives.ReadUInt64BigEndian(hash);
+        var hash = Blake3.Hasher.Hash(Encoding.UTF8.GetBytes(text));
+        return BinaryPrimitives.ReadUInt64BigEndian(hash.AsSpan());
     }
 
     public bool Contains(ulong value) => TableOf(value).Slots is { } slots && SlotOf(slots, value) != 0;

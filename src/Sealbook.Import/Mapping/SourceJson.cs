@@ -42,8 +42,12 @@ internal static class SourceJson
 
     public static string? String(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.Text() : null;
 
+    /// <summary>Also when a spreadsheet or a script has spelt it <c>7.0</c> or <c>"7"</c>.</summary>
     public static long? Integer(this JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number) ? number : null;
+        value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number) ? number
+        : value.ValueKind is JsonValueKind.Number or JsonValueKind.String
+            ? (long?)MemberValue.ParseOrNull(MemberInfo.Of(Member.Tick), value.Utf8())
+        : null;
 
     public static bool? Flag(this JsonElement value) =>
         value.ValueKind is JsonValueKind.True or JsonValueKind.False ? value.GetBoolean() : null;

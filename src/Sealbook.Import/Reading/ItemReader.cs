@@ -17,6 +17,7 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
     // Once a record has stood on its own, a bracket starts a bad line and a member called "entries" is just a member.
     private bool _isLines;
     private bool _hasGivenUp;
+    private string _syntaxError = "";
 
     private enum Extent
     {
@@ -46,9 +47,12 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
         }
     }
 
-    private static string Explain(Extent extent) => extent == Extent.TooLarge
-        ? $"a record may be at most {MaxRecordMegabytes} MiB"
-        : $"not a valid JSON object of at most {JsonText.MaxInputDepth} levels";
+    private string Explain(Extent extent) => extent switch
+    {
+        Extent.TooLarge => $"a record may be at most {MaxRecordMegabytes} MiB",
+        Extent.CutShort => "not valid JSON: the object that starts here is not closed",
+        _ => _syntaxError,
+    };
 
     private IEnumerable<SourceItem> Container(int openingLength)
     {
@@ -132,10 +136,11 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
         }
     }
 
-    private static (Extent Extent, int Length) Scan(ReadOnlySpan<byte> text, bool mayHoldRecords)
+    private (Extent Extent, int Length) Scan(ReadOnlySpan<byte> text, bool mayHoldRecords)
     {
         if (text is [not (byte)'{', ..])
         {
+            _syntaxError = "not a JSON object";
             return (Extent.Malformed, 0);
         }
 
@@ -158,8 +163,9 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
 
             return (Extent.CutShort, 0);
         }
-        catch (JsonException)
+        catch (JsonException error)
         {
+            _syntaxError = InputJson.Explain(error, reader).Message;
             return (Extent.Malformed, 0);
         }
     }

@@ -40,6 +40,9 @@ internal sealed partial class SourceFile(string path, string name)
     /// <summary>The first thing that is wrong with it.</summary>
     public Notice? Alteration { get; private set; }
 
+    /// <summary>Whether some of it is torn or unreadable.</summary>
+    public bool HasGaps { get; set; }
+
     /// <summary>The counts and hashes with which an export describes itself.</summary>
     public Payload? Export { get; set; }
 

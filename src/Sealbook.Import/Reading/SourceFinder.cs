@@ -11,6 +11,7 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
 
     private readonly List<SourceFile> _files = [];
     private readonly Dictionary<string, Finding> _seen = [];
+    private readonly Dictionary<string, string> _problems = [];
 
     private enum Finding
     {
@@ -34,7 +35,8 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
                     : "there is no such file");
             if (finding == Finding.Other)
             {
-                throw AuditException.Invalid($"{path} holds no {KnownRuntimes.DescribeExpected(runtimes)}");
+                var cause = _problems.TryGetValue(path, out var problem) ? $" ({problem})" : "";
+                throw AuditException.Invalid($"{path} holds no {KnownRuntimes.DescribeExpected(runtimes)}{cause}");
             }
         }
         catch (Exception error) when (Disk.IsFailure(error))
@@ -92,6 +94,10 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
             }
 
             finding = item.Kind == ItemKind.Envelope ? finding : Finding.Other;
+            if (item.Problem is not null)
+            {
+                _problems.TryAdd(file.Path, $"line {item.Line}: {item.Problem}");
+            }
         }
 
         return PassOver(file.Path, finding);

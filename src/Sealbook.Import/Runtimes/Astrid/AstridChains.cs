@@ -14,12 +14,13 @@ internal sealed class AstridChains(Findings findings)
 
     // Null after an entry whose hash is not known.
     private readonly Dictionary<(SourceFile File, ulong Chain), Hash?> _ends = [];
-    private readonly List<(SourceFile File, long Line, ulong Chain, Hash Wanted, bool IsLaterPage)> _looseStarts = [];
+    private readonly List<(SourceFile File, long Line, ulong Chain, Hash Wanted, long? Index)> _looseStarts = [];
     private readonly HashSet<Hash> _pruned = [];
     private readonly HashSet<(SourceFile File, ulong Chain)> _incomplete = [];
     private readonly Dictionary<ulong, List<Head>> _heads = [];
 
-    public void Add(in SourceItem item, ulong chain, Hash previous, Hash hash, DateTimeOffset time, bool isLaterPage)
+    /// <summary>Only an entry of an export page has an <paramref name="index"/> in its chain.</summary>
+    public void Add(in SourceItem item, ulong chain, Hash previous, Hash hash, DateTimeOffset time, long? index)
     {
         var isFirst = !_ends.TryGetValue((item.File, chain), out var end);
         _ends[(item.File, chain)] = hash;
@@ -38,7 +39,7 @@ internal sealed class AstridChains(Findings findings)
         findings.Cover("entries whose hash and link hold");
         if (isFirst && previous != default)
         {
-            _looseStarts.Add((item.File, item.Line, chain, previous, isLaterPage));
+            _looseStarts.Add((item.File, item.Line, chain, previous, index));
         }
     }
 
@@ -58,9 +59,10 @@ internal sealed class AstridChains(Findings findings)
         var wanted = _looseStarts.Select(start => start.Wanted).ToHashSet();
         var found = _ends.Values.OfType<Hash>().Where(wanted.Contains).Concat(_pruned).ToHashSet();
         var unknown = _ends.Where(end => end.Value is null).Select(end => end.Key.Chain).ToHashSet();
-        foreach (var (file, line, chain, _, isLaterPage) in _looseStarts.Where(start => !found.Contains(start.Wanted)))
+        foreach (var (file, line, chain, _, index) in _looseStarts.Where(start => !found.Contains(start.Wanted)))
         {
-            if (isLaterPage || unknown.Contains(chain))
+            // A page's prune receipt stands after its entries, and is lost when the page is cut short.
+            if (index > 0 || (index == 0 && file.HasGaps) || unknown.Contains(chain))
             {
                 findings.Doubt(file, "files that start in the middle of a chain, whose earlier entries are not here");
             }
@@ -83,7 +85,7 @@ internal sealed class AstridChains(Findings findings)
             findings.Cover("chains that reach their signed head");
         }
         else if (head.Last is var (file, line, time) && time <= head.SignedAt && !hasUnknownEnd
-            && !_incomplete.Contains((file, chain)))
+            && !file.HasGaps && !_incomplete.Contains((file, chain)))
         {
             file.MarkAltered(line, "its chain ends here, short of its signed head: entries were cut, or the heads are newer");
         }

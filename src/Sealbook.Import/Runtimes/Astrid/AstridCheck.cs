@@ -29,14 +29,8 @@ internal sealed class AstridCheck(Findings findings)
         }
         else if (Judge(item, "the entry", () => _signatures.SignerOfEntry(record, out hash)))
         {
-            var isLaterPage = AstridRuntime.IsExported(record) && record.Get("index").Integer() > 0;
-            _chains.Add(
-                item,
-                chain,
-                HashOf(entry.Get("previous_hash")),
-                hash,
-                entry.Get("timestamp").Instant()!.Value,
-                isLaterPage);
+            var index = AstridRuntime.IsExported(record) ? record.Get("index").Integer() : null;
+            _chains.Add(item, chain, HashOf(entry.Get("previous_hash")), hash, entry.Get("timestamp").Instant()!.Value, index);
         }
         else
         {

@@ -73,5 +73,5 @@ internal sealed class AstridRuntime : Runtime
         json.Has("session_id") && json.Get("action").IsObject() && json.Has("authorization") && json.Has("outcome");
 
     private static bool IsView(JsonElement json) =>
-        json.Has("ts_epoch") && json.Has("method") && json.Has("outcome") && !IsEntry(EntryOf(json));
+        json.Has("ts_epoch") && json.Has("method") && !IsEntry(EntryOf(json));
 }

@@ -12,7 +12,7 @@ namespace Sealbook.Import.Runtimes;
 internal sealed class HomeAgentRuntime(SourceKeys keys) : Runtime("homeagent", "HomeAgent", keys)
 {
     public override bool Recognises(JsonElement record) =>
-        (record.Get("timestamp").Integer() is not null && record.Get("event").String() is not null)
+        (record.Get("timestamp").Integer() is not null && record.Has("event"))
         || (record.Get("ts").Integer() is not null && record.Get("type").String() is not null && record.Has("outcome"));
 
     public override long PositionOf(JsonElement record) => record.Get("timestamp").Integer() ?? record.Get("ts").Integer() ?? 0;
