@@ -61,7 +61,7 @@ public sealed class ImportReport
             .Name("files"u8).StartArray();
         foreach (var file in _sources.Files)
         {
-            json.StartObject().Add("name", nameOf(file)).Add("source", file.Runtime.Name).Add("records", file.Records)
+            json.StartObject().Add("name", nameOf(file)).Add("runtime", file.Runtime.Name).Add("records", file.Records)
                 .Add("sha256", file.Sha256).Add("verdict", file.Verdict.Word());
             _ = file.Export is null ? json : json.Name("export"u8).Raw(file.Export.Utf8Json);
             json.EndObject();

@@ -90,7 +90,7 @@ public sealed class ReadingTests : IDisposable
 
     [Fact]
     public async Task An_unknown_format_lists_the_known_ones() => Assert.EndsWith(
-        "holds no log in a known format: owliabot, zeroclaw, astrid, agent-world, homeagent (line 1: not a JSON object)",
+        "holds no log in a known format: owliabot, zeroclaw, astrid, agent-world, homeagent (line 1: not a JSON object, to line 2)",
         await _log.RefusesAsync(ErrorCodes.InputInvalid, _log.Write("a.csv", "time,user", "1,ana")));
 
     [Theory]

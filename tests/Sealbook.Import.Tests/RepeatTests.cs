@@ -149,9 +149,9 @@ public sealed class RepeatTests : IDisposable
                         await log.ImportAsync(log.Write("audit.jsonl", lines[..cut]));
                     }
 
-                Assert.Equal(12, log.Events.Count(record => record.At("of") is null));
-                Assert.Equal(12, log.Events.Count(record => record.At("result") == "success"));
-            },
+                    Assert.Equal(12, log.Events.Count(record => record.At("of") is null));
+                    Assert.Equal(12, log.Events.Count(record => record.At("result") == "success"));
+                },
             seed: "0N0XIzNsQ0O2",
             iter: 12,
             threads: 1);

@@ -105,7 +105,7 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
         var others = _input.Line - line - (isLast ? 0 : 1);
         return isLast && extent == Extent.CutShort
             ? new(file, line, ItemKind.Torn, default, "the last line is torn, and was left out")
-            : new(file, line, ItemKind.Unreadable, default, Explain(extent) + (others > 0 ? $" (to line {line + others})" : ""));
+            : new(file, line, ItemKind.Unreadable, default, Explain(extent) + (others > 0 ? $", to line {line + others}" : ""));
     }
 
     private SourceItem Take(ItemKind kind, int length)

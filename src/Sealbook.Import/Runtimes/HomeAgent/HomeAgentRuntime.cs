@@ -12,13 +12,17 @@ namespace Sealbook.Import.Runtimes;
 internal sealed class HomeAgentRuntime(SourceKeys keys) : Runtime("homeagent", "HomeAgent", keys)
 {
     public override bool Recognises(JsonElement record) =>
-        (record.Get("timestamp").Integer() is not null && record.Has("event"))
-        || (record.Get("ts").Integer() is not null && record.Get("type").String() is not null && record.Has("outcome"));
+        (IsEpoch(record.Get("timestamp")) && record.Has("event"))
+        || (IsEpoch(record.Get("ts")) && record.Has("type") && record.Has("outcome"));
 
-    public override long PositionOf(JsonElement record) => record.Get("timestamp").Integer() ?? record.Get("ts").Integer() ?? 0;
+    public override long PositionOf(JsonElement record) =>
+        (record.Get("timestamp").Instant() ?? record.Get("ts").Instant())?.UtcTicks ?? 0;
 
     protected override SourceRow RowOf(SourceItem item) =>
         new SourceEvent(item.File, item.Json, HasId: false, () => Map(item.Json));
+
+    // Many loggers write a timestamp and an event, but most spell the time out.
+    private static bool IsEpoch(JsonElement time) => time.ValueKind == JsonValueKind.Number || time.Integer() is not null;
 
     private static AuditEvent Map(JsonElement record)
     {
