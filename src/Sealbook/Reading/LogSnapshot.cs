@@ -34,6 +34,8 @@ internal sealed class LogSnapshot : IDisposable
 
     public SegmentList Segments { get; }
 
+    public SegmentMap Map => field ??= new SegmentMap(Segments, Size);
+
     /// <summary>Null only when the log is damaged and this machine does not know it.</summary>
     public string? Origin { get; }
 

@@ -60,7 +60,7 @@ internal sealed class RecordCursor(LogSnapshot snapshot) : IDisposable
         {
             if (Seq < 0 || seq < Seq || seq > Seq + Nearby)
             {
-                Enter(snapshot.Segments.IndexOf(seq), seq);
+                Enter(snapshot.Map.IndexOf(seq), seq);
             }
         }
         catch (InvalidDataException error)
