@@ -33,6 +33,9 @@ public static class ErrorCodes
     /// <summary>No record has that id or <c>seq</c>.</summary>
     public const string RecordNotFound = "RECORD_NOT_FOUND";
 
+    /// <summary>A cursor is malformed, is from another log, or is behind what retention has removed.</summary>
+    public const string CursorInvalid = "CURSOR_INVALID";
+
     /// <summary>No open operation has that id: it was never begun, or already has its outcome.</summary>
     public const string OperationNotOpen = "OPERATION_NOT_OPEN";
 }

@@ -1,0 +1,65 @@
+using Sealbook.Query.Filters;
+
+namespace Sealbook.Query.Indexing;
+
+/// <summary>Which blocks a filter must read, and which of them can be counted unread.</summary>
+internal sealed class BlockPlan
+{
+    private const long Absent = -1;
+    private const long Uncounted = long.MaxValue;
+
+    private readonly RowFilter _filter;
+    private readonly long _size;
+    private readonly BlockSummary[] _blocks;
+
+    // For each condition that can be looked up: its number of rows in each block.
+    private readonly List<long[]> _hits;
+
+    public BlockPlan(IndexTables tables, RowFilter filter, long size)
+    {
+        (_filter, _size, _blocks) = (filter, size, tables.ReadSummaries());
+        _hits = [.. filter.Conditions.Where(condition => condition.IsLiteral).Select(condition => LookUp(tables, condition))];
+    }
+
+    /// <summary>The blocks that may have a row in the range, in its order.</summary>
+    public IEnumerable<int> Candidates(RowRange range)
+    {
+        var first = (int)(range.Low / Block.Capacity);
+        var numbers = Enumerable.Range(first, Math.Max(0, (int)Block.CountFor(Math.Min(range.High, _size)) - first));
+        return (range.NewestFirst ? numbers.Reverse() : numbers).Where(number =>
+            _blocks[number].LastSeq >= range.ChangedFrom && _blocks[number].MayMatch(_filter)
+            && (IsAhead(number) || _hits.TrueForAll(hits => hits[number] != Absent)));
+    }
+
+    /// <summary>The number of matching rows in a candidate, if it is known without reading it.</summary>
+    public long? CountOf(int number) => IsAhead(number) || !_blocks[number].IsWithinPeriod(_filter) ? null : _filter switch
+    {
+        { Conditions: [] } => _filter.ShowsLogRecords ? _blocks[number].Rows : _blocks[number].Shown,
+        { Conditions: [_], ShowsLogRecords: false } when _hits is [var hits] && hits[number] != Uncounted => hits[number],
+        _ => null,
+    };
+
+    // Its terms and counts then include records that this query must not see yet.
+    private bool IsAhead(int number) => _blocks[number].LastSeq >= _size;
+
+    private long[] LookUp(IndexTables tables, Condition condition)
+    {
+        var (hits, foundIn) = (new long[_blocks.Length], new int[_blocks.Length]);
+        Array.Fill(hits, Absent);
+        foreach (var (position, member) in condition.Facet.Members.Index())
+        {
+            Array.ForEach(condition.Values, value => tables.LookUp(Terms.Of(member, value), (block, rows) =>
+            {
+                _ = block >= 0 && block < hits.Length ? 0 : throw IndexException.Damaged("a term names no block");
+
+                // One row can match in two members, but not with two values of one member.
+                hits[block] = hits[block] == Absent ? rows
+                    : hits[block] == Uncounted || foundIn[block] != position ? Uncounted
+                    : hits[block] + rows;
+                foundIn[block] = position;
+            }));
+        }
+
+        return hits;
+    }
+}
