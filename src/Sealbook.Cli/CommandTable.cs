@@ -17,6 +17,11 @@ internal static class CommandTable
         ("import", ImportCommand.Create),
 
         // Read
+        ("list", ListCommand.Create),
+        ("show", ShowCommand.Create),
+        ("tail", TailCommand.Create),
+        ("stats", StatsCommand.Create),
+        ("export", ExportCommand.Create),
         ("status", StatusCommand.Create),
 
         // Prove

@@ -32,6 +32,7 @@ internal static class GlobalOptions
     {
         SettingsFile = parsed.GetValue(Config) is { } file ? Paths.Absolute(file) : null,
         Diagnostics = Messages.Text,
+        UpdateIndex = Query.Indexing.IndexUpdater.Scrub,
     };
 
     public static LogSite SiteForReading(this ParseResult parsed, string? folder = null) =>

@@ -20,6 +20,7 @@ internal static partial class NativeLibraries
         if (OperatingSystem.IsLinux())
         {
             NativeLibrary.SetDllImportResolver(typeof(NSec.Cryptography.Key).Assembly, Resolve);
+            NativeLibrary.SetDllImportResolver(typeof(SQLitePCL.SQLite3Provider_e_sqlite3).Assembly, Resolve);
         }
     }
 

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using System.Globalization;
+using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Proofs;
+using Sealbook.Query;
 
 namespace Sealbook.Cli.Commands;
 
@@ -9,21 +10,15 @@ internal static class ProveCommand
 {
     public static Command Create()
     {
-        var record = new Argument<string>("record") { Description = "A record's seq" };
+        var record = new Argument<string>("record") { Description = "A record's seq, its id, or the start of its id" };
         return new Command("prove", "Print a proof that one record is in the log, which anyone can check offline")
         {
             record,
         }.Reports(
             (parsed, asJson) =>
             {
+                var seq = SeqOf(parsed.GetRequiredValue(record).Trim(), parsed);
                 using var prover = LogProver.Open(parsed.SiteForReading());
-                var seq = long.TryParse(
-                    parsed.GetRequiredValue(record),
-                    NumberStyles.None,
-                    CultureInfo.InvariantCulture,
-                    out var number)
-                    ? number
-                    : throw AuditException.Invalid("the record must be given by its seq");
                 var proof = prover.Prove(seq);
                 if (asJson)
                 {
@@ -36,5 +31,23 @@ internal static class ProveCommand
 
                 return ExitCode.Done;
             });
+    }
+
+    private static long SeqOf(string record, ParseResult parsed)
+    {
+        if (RowFinder.AsSeq(record) is { } seq)
+        {
+            return seq;
+        }
+
+        using var reader = parsed.OpenReader();
+        var row = reader.Find(record);
+        if (row.OutcomeSeq is { } outcome)
+        {
+            Messages.Note(
+                $"this proves the intent, record {row.Seq}; the outcome is record {outcome}: `sealbook prove {outcome}`");
+        }
+
+        return row.Seq;
     }
 }

@@ -1,8 +1,12 @@
 using System.CommandLine;
 using System.Text;
+using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
+using Sealbook.Json;
 using Sealbook.Proofs;
+using Sealbook.Query;
+using Sealbook.Query.Exporting;
 using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
@@ -14,7 +18,7 @@ internal static class VerifyCommand
 
     private static readonly Argument<string?> Target = new("path")
     {
-        Description = "A log folder or a proof [default: the log]",
+        Description = "A log folder, a bundle or a proof [default: the log]",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private static readonly Option<string> Vkey = new("--vkey")
@@ -43,7 +47,7 @@ internal static class VerifyCommand
     };
 
     public static Command Create() =>
-        new Command("verify", "Check that a log, or a proof from it, is what was signed")
+        new Command("verify", "Check that a log, or a bundle or proof from it, is what was signed")
         {
             Target,
             Vkey,
@@ -57,7 +61,7 @@ internal static class VerifyCommand
                 var path = Input.Operand(parsed, Target);
                 var report = FolderOf(path ?? parsed.Folder(), isGiven: path is not null) is { } folder
                     ? VerifyLog(parsed, folder)
-                    : VerifyFile(parsed, new Input(path));
+                    : VerifyFile(parsed, new Input(path), asJson);
                 if (asJson)
                 {
                     Output.Json(Encoding.UTF8.GetBytes(report.ToJson()));
@@ -97,10 +101,10 @@ internal static class VerifyCommand
             AcceptBreak = parsed.GetValue(AcceptBreak),
             Progress = progress,
         };
-        return new LogAudit(site, options).Run(CancellationToken.None);
+        return QueryVerifier.Verify(site, options, CancellationToken.None);
     }
 
-    private static VerificationReport VerifyFile(ParseResult parsed, Input input)
+    private static VerificationReport VerifyFile(ParseResult parsed, Input input, bool asJson)
     {
         if (
             new Option[] { Checkpoint, MinKeep, MinWhole }.FirstOrDefault(option =>
@@ -111,8 +115,31 @@ internal static class VerifyCommand
             throw AuditException.Invalid($"{unusable.Name} needs the whole log, and {input.Name} is a file");
         }
 
-        var given = GivenVkey(parsed) is { } text ? UserInput.Vkey(text) : null;
-        return RecordProof.Verify(input.ReadText(MaxProofBytes), origin => given ?? RememberedVkey(parsed, origin));
+        var given = GivenVkey(parsed) is { } vkey ? UserInput.Vkey(vkey) : null;
+        using var file = input.Open();
+        using var text = new PeekedStream(TextInput.AsUtf8(file), length: 256);
+        if (!BundleCheck.IsBundle(text.Start))
+        {
+            return RecordProof.Verify(ReadProof(text, input), TrustedFor);
+        }
+
+        // A bundle can be read as it is, so only JSON repeats its lines.
+        var report = BundleCheck.Verify(text, TrustedFor, input.Name);
+        return asJson ? report : report with { Proven = [] };
+
+        string? TrustedFor(string origin) => given ?? RememberedVkey(parsed, origin);
+    }
+
+    private static string ReadProof(Stream text, Input input)
+    {
+        try
+        {
+            return TextInput.ReadAll(text, MaxProofBytes);
+        }
+        catch (AuditException error)
+        {
+            throw error.At(input.Name);
+        }
     }
 
     private static string? RememberedVkey(ParseResult parsed, string origin)

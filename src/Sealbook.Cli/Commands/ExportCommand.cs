@@ -1,0 +1,114 @@
+using System.CommandLine;
+using System.Text;
+using Sealbook.Cli.Reading;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Query.Exporting;
+using Sealbook.Verification;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class ExportCommand
+{
+    private const string ChunkPrefix = "audit_";
+
+    private static readonly Option<string> Format = new("--format")
+    {
+        Description = "jsonl, json, csv, ocsf or bundle [default: what --output ends in; json for chunks; else jsonl]",
+        HelpName = "FORMAT",
+    };
+    private static readonly Option<string> Target = new("--output")
+    {
+        Description = "Write to this file, or with --chunk-size this folder",
+        HelpName = "PATH",
+    };
+    private static readonly CountOption Limit = new("--limit", "Stop after this many rows", least: 1);
+    private static readonly Option<string> Cursor = new("--cursor")
+    {
+        Description = "The next_cursor or resume_cursor of an earlier export",
+        HelpName = "CURSOR",
+    };
+    private static readonly CountOption ChunkSize =
+        new("--chunk-size", "Write audit_0001.json and so on, each with this many rows", least: 1);
+
+    public static Command Create() =>
+        new Command("export", "Export rows, oldest first") { Format, Target, Limit, Cursor, ChunkSize }.WithFilter().Pages(Run);
+
+    private static int Run(ParseResult parsed)
+    {
+        var (format, path) = (FormatOf(parsed), parsed.GetValue(Target));
+        var (limit, chunkSize) = (Limit.Of(parsed) ?? long.MaxValue, ChunkSize.Of(parsed));
+        using var reader = parsed.OpenReader();
+        using var export = reader.Export(format, parsed.Filter(), parsed.GetValue(Cursor));
+        var page = chunkSize is { } size
+            ? WriteChunks(export, ChunkFolder(parsed), format, size, limit, parsed.Folder())
+            : Destination.Write(path, parsed.Folder(), sink => export.WritePage(ForTerminal(sink, format, path), limit));
+
+        // A reader that went away has not had these rows, so it must not be handed a cursor that is past them.
+        Output.Flush();
+        Report(page, format, parsed);
+        return ExitCode.Done;
+    }
+
+    private static ExportFormat FormatOf(ParseResult parsed)
+    {
+        var implied = parsed.GetValue(ChunkSize) is null ? Path.GetExtension(parsed.GetValue(Target))?.TrimStart('.') : "json";
+        return EnumText.TryParse(parsed.GetValue(Format) ?? implied, out ExportFormat format) ? format
+            : parsed.GetValue(Format) is null ? ExportFormat.Jsonl
+            : throw AuditException.Invalid($"--format must be {EnumText.TableOf<ExportFormat>().Choices}");
+    }
+
+    // A bundle's lines are verbatim, so they may hold characters that a terminal would obey.
+    private static Action<ReadOnlySpan<byte>> ForTerminal(Action<ReadOnlySpan<byte>> sink, ExportFormat format, string? path) =>
+        format == ExportFormat.Bundle && Destination.IsStandardOutput(path) && StandardStream.Out.IsTerminal
+            ? lines => Output.Write(string.Join('\n', Encoding.UTF8.GetString(lines).Split('\n').Select(TerminalText.Escape)))
+            : sink;
+
+    private static string ChunkFolder(ParseResult parsed)
+    {
+        var path = parsed.GetValue(Target);
+        var folder = Destination.IsStandardOutput(path)
+            ? throw AuditException.Invalid("--chunk-size needs --output with a folder")
+            : Destination.OutsideLog(path!, parsed.Folder());
+
+        // Chunks left by a longer export would pass for the end of this one.
+        var problem = File.Exists(folder) ? "is a file, and chunks need a folder"
+            : OpenFile.NamesIn(folder).Exists(name => name.StartsWith($"{ChunkPrefix}0", StringComparison.Ordinal))
+                ? "holds the chunks of an earlier export; move them away, or name another folder"
+            : null;
+        Disk.Real.EnsureFolder(problem is null ? folder : throw AuditException.Invalid($"--output {path} {problem}"));
+        return folder;
+    }
+
+    private static ExportPage WriteChunks(LogExport export, string folder, ExportFormat format, long size, long limit, string log)
+    {
+        var extension = format == ExportFormat.Ocsf ? "ocsf.jsonl" : format.Word();
+        for (var (number, rows) = (1, 0L); ; number++)
+        {
+            var path = Path.Combine(folder, $"{ChunkPrefix}{number:0000}.{extension}");
+            var page = Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows)));
+            if ((rows += page.Rows) == limit || page.NextCursor is null)
+            {
+                return page with { Rows = rows };
+            }
+        }
+    }
+
+    private static void Report(ExportPage page, ExportFormat format, ParseResult parsed)
+    {
+        var toFile = !Destination.IsStandardOutput(parsed.GetValue(Target));
+        var pages = parsed.GetValue(Limit) is not null || parsed.GetValue(Cursor) is not null;
+        if (toFile || (pages && format != ExportFormat.Json))
+        {
+            Messages.Note($"exported {ReportWriter.Count(page.Rows, "row")}; "
+                + (page.NextCursor is { } next ? $"next_cursor={next}" : $"resume_cursor={page.ResumeCursor}"));
+        }
+
+        if (format == ExportFormat.Bundle)
+        {
+            Messages.Note($"{BundleCheck.Caveat}; check it with `sealbook verify FILE --vkey KEY`");
+        }
+    }
+}

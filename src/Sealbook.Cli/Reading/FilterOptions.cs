@@ -1,0 +1,68 @@
+using System.CommandLine;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+using Sealbook.Query;
+using Sealbook.Query.Filters;
+using Sealbook.Query.Indexing;
+
+namespace Sealbook.Cli.Reading;
+
+/// <summary>What the commands that query share: a flag for each name of a filter, and the reader.</summary>
+internal static class FilterOptions
+{
+    public static Command WithFilter(this Command command)
+    {
+        foreach (var facet in Facet.All)
+        {
+            command.Add(facet.Comparison == Comparison.Switch
+                ? new Option<bool>($"--{facet.Name}") { Description = facet.Help }
+                : new Option<string[]>($"--{facet.Name}") { Description = facet.Help, HelpName = HelpNameOf(facet) });
+        }
+
+        return command;
+    }
+
+    public static RowFilter Filter(this ParseResult parsed) => RowFilter.Parse(
+        Facet.All.SelectMany(facet => ValuesOf(facet, parsed).Select(value => KeyValuePair.Create(facet.Name, value))));
+
+    public static LogReader OpenReader(this ParseResult parsed) =>
+        new(parsed.SiteForReading(), session => new LocalIndex(session, () => ProgressBar.OnTerminal("Indexing")));
+
+    /// <summary>The value of <c>--format</c>, which is one of <paramref name="known"/>. The first is the default.</summary>
+    public static string OneOf(this string? format, params string[] known) =>
+        format is null || (known[0] == "table" && format == "text") ? known[0]
+            : format.ToLowerInvariant() is var word && known.Contains(word) ? word
+            : throw AuditException.Invalid($"--format must be {string.Join(", ", known[..^1])} or {known[^1]}");
+
+    /// <summary>Runs a command, and puts a bad cursor's way out on stdout, where a script finds it.</summary>
+    public static Command Pages(this Command command, Func<ParseResult, int> action)
+    {
+        command.SetAction(parsed =>
+        {
+            try
+            {
+                return action(parsed);
+            }
+            catch (CursorException error)
+            {
+                Output.Object(error.WriteMembers);
+                throw;
+            }
+        });
+        return command;
+    }
+
+    private static string[] ValuesOf(Facet facet, ParseResult parsed) => facet.Comparison == Comparison.Switch
+        ? parsed.GetValue<bool>($"--{facet.Name}") ? ["true"] : []
+        : parsed.GetValue<string[]>($"--{facet.Name}") ?? [];
+
+    private static string HelpNameOf(Facet facet) => facet switch
+    {
+        { Comparison: Comparison.Time } => "TIME",
+        { Comparison: Comparison.Glob } => "GLOB",
+        { Members: [Member.Tier or Member.EffectiveTier or Member.Level or Member.Risk] } =>
+            string.Join('|', MemberInfo.Of(facet.Members[0]).Words.Words),
+        { Members: [Member.Tick or Member.ChainId] } => "N",
+        _ => "TEXT",
+    };
+}
