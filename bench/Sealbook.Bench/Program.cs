@@ -6,6 +6,7 @@ using Sealbook.Bench;
     ("append", AppendBenchmark.Run),
     ("stream", StreamBenchmark.Run),
     ("import", ImportBenchmark.Run),
+    ("query", QueryBenchmark.Run),
 ];
 
 var records = args is [_, "--records", var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;
