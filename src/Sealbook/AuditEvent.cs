@@ -198,11 +198,18 @@ public class AuditEvent
     public static AuditEvent Parse(ReadOnlySpan<byte> utf8Json) => EventParser.Parse(utf8Json);
 
     /// <summary>A copy with one member changed. A caller's own event is never modified.</summary>
-    internal AuditEvent With(Member member, object? value)
+    internal AuditEvent With(Member member, object? value) => With([(member, value)]);
+
+    /// <summary>A copy with several members changed.</summary>
+    internal AuditEvent With(ReadOnlySpan<(Member Member, object? Value)> changes)
     {
         var copy = new AuditEvent();
         _members.CopyTo(copy._members, 0);
-        copy[member] = value;
+        foreach (var (member, value) in changes)
+        {
+            copy[member] = value;
+        }
+
         return copy;
     }
 }

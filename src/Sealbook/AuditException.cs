@@ -14,6 +14,9 @@ public class AuditException : Exception
 
     internal static AuditException Invalid(string message) => new(ErrorCodes.InputInvalid, message);
 
+    internal static AuditException NotOpen(string id) => new(
+        ErrorCodes.OperationNotOpen, $"operation {id} is not open: it was not begun in this log, or already has its outcome");
+
     internal static AuditException Unreadable(string message, Exception? cause = null) =>
         new(ErrorCodes.LogUnreadable, message, cause);
 

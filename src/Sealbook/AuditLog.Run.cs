@@ -1,11 +1,15 @@
+using Sealbook.Events;
+using Sealbook.Guard;
+
 namespace Sealbook;
 
 public sealed partial class AuditLog
 {
     /// <summary>
-    /// Runs <paramref name="action"/> only once its intent is durable, then records how it ended: <c>success</c>,
-    /// <c>cancelled</c>, <c>timeout</c>, or <c>error</c> with the exception. The action's result or exception reaches
-    /// the caller even if the outcome cannot be written.
+    /// Runs <paramref name="action"/> only once its intent is durable and the guard allows it, then records how it ended:
+    /// <c>success</c>, <c>cancelled</c>, <c>timeout</c>, or <c>error</c> with the exception. An emergency stop cancels
+    /// the action's token, and if it then throws, it is <c>emergency-stopped</c>. The action's result or exception
+    /// reaches the caller even if the outcome cannot be written.
     /// </summary>
     /// <exception cref="AuditException">The action was not run.</exception>
     public Task<T> RunAsync<T>(
@@ -43,15 +47,24 @@ public sealed partial class AuditLog
 
         // The action starts on the caller's context, as it would without the log around it.
         var operation = await BeginAsync(intent, cancellationToken).ConfigureAwait(true);
+        var stopped = operation.Stopped;
+        using var either = cancellationToken.CanBeCanceled
+            ? CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, stopped)
+            : null;
+        if (stopped.IsCancellationRequested || cancellationToken.IsCancellationRequested)
+        {
+            throw await AbortAsync(operation, cancellationToken).ConfigureAwait(false);
+        }
+
         T result;
         try
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            result = await action(cancellationToken).ConfigureAwait(false);
+            result = await action(either?.Token ?? stopped).ConfigureAwait(false);
         }
         catch (Exception error)
         {
-            await operation.FinishAsync(OutcomeOf(error)).ConfigureAwait(false);
+            var outcome = OutcomeOf(error);
+            await operation.FinishAsync(stopped.IsCancellationRequested ? AsInterrupted(outcome) : outcome).ConfigureAwait(false);
             throw;
         }
 
@@ -70,6 +83,20 @@ public sealed partial class AuditLog
         },
         Error = $"{error.GetType().Name}: {error.Message}",
     };
+
+    /// <summary>The same outcome, for an action that an emergency stop ended.</summary>
+    internal static AuditEvent AsInterrupted(AuditEvent outcome) =>
+        outcome.With([(Member.Result, AuditResult.EmergencyStopped), (Member.Reason, Refusal.Interrupted.Reason)]);
+
+    /// <summary>Closes an operation that was stopped or cancelled before its action started, and says what to throw.</summary>
+    internal static async Task<Exception> AbortAsync(Operation operation, CancellationToken cancellation)
+    {
+        var stop = operation.Stopped.IsCancellationRequested ? Refusal.Interrupted : null;
+        var receipt = await operation
+            .FinishUnstartedAsync(stop?.Result ?? AuditResult.Cancelled, stop?.Reason ?? "it was cancelled before it started")
+            .ConfigureAwait(false);
+        return stop?.ToException(receipt) ?? (Exception)new OperationCanceledException(cancellation);
+    }
 
     // The action has run, so its caller must get the result whatever goes wrong in describing it.
     private static Task<Receipt> FinishDescribed(Operation operation, Func<AuditEvent> describe)

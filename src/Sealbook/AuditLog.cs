@@ -1,4 +1,6 @@
 using Sealbook.Events;
+using Sealbook.Guard;
+using Sealbook.Notifications;
 using Sealbook.Redaction;
 using Sealbook.Retention;
 using Sealbook.Writing;
@@ -16,6 +18,8 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     private readonly Backlog _backlog;
     private readonly MaintenanceScheduler _maintenance;
     private readonly HostCallbacks _callbacks;
+    private readonly Classifier _classifier;
+    private readonly Dispatcher? _dispatcher;
     private readonly Lock _gate = new();
     private ITimer? _retries;
     private Task? _closing;
@@ -25,12 +29,19 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         Site = site;
         Writer = writer;
         Filter = new SecretFilter(site.Settings.Redaction);
-        Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, writer.Known.Hasher), site.Time);
-        _callbacks = new HostCallbacks(error =>
-            site.Report($"sealbook: warning: an event handler threw: {Filter.Redact(error.Message)}"));
+        var hasher = writer.Known.Hasher;
+        _classifier = new Classifier(site.Settings, hasher, site.Options.Workspace, Warn);
+        Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, hasher), _classifier, site.Time);
+        _callbacks = new HostCallbacks(error => Warn($"an event handler threw: {error.Message}"));
         _backlog = new Backlog(site, OnDegradedChanged);
         Committer = new GroupCommitter(writer, _backlog);
+        Committer.Starting += OnStarting;
+        Committer.Committed += Observe;
         _maintenance = new MaintenanceScheduler(this);
+        Guard = new AuditGuard(this);
+        Watcher = new GuardWatcher(CatchUpAsync, Warn);
+        Notices = new NoticeFeed(this, _callbacks);
+        _dispatcher = site.Settings.Notify.Count > 0 ? new Dispatcher(site, writer.Known, CatchUpAsync, Warn) : null;
     }
 
     /// <summary>Raised when an outcome could not be written, and again for each one that finds the buffer full.</summary>
@@ -45,7 +56,14 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     /// <summary>The log's unique name, which its checkpoints and keys carry.</summary>
     public string Origin => Writer.Known.Origin;
 
+    /// <summary>Session keys, approvals and the emergency stop.</summary>
+    public AuditGuard Guard { get; }
+
     internal LogSite Site { get; }
+
+    internal GuardWatcher Watcher { get; }
+
+    internal NoticeFeed Notices { get; }
 
     internal LogWriter Writer { get; }
 
@@ -67,7 +85,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default) =>
         Task.Run(() => Open(folder, options), cancellationToken);
 
-    /// <summary>Records something that has already happened.</summary>
+    /// <summary>Records something that has already happened. The guard learns from it, and refuses nothing.</summary>
     /// <exception cref="AuditException">The event is invalid, or could not be made durable.</exception>
     public Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default)
     {
@@ -84,33 +102,10 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default) =>
         AppendAsync(items.Select(Drafter.Event).ToList(), cancellationToken);
 
-    /// <summary>Records an intent. Start the action only after this returns, and then finish the operation.</summary>
-    /// <exception cref="AuditException">The action must not run.</exception>
-    public async Task<Operation> BeginAsync(AuditEvent intent, CancellationToken cancellationToken = default)
-    {
-        ArgumentNullException.ThrowIfNull(intent);
-        var draft = Drafter.Intent(intent);
-        try
-        {
-            return new Operation(
-                this,
-                await Committer.SubmitAsync(commit => Add(commit, draft), cancellation: cancellationToken).ConfigureAwait(false));
-        }
-        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && MayRunUnrecorded(intent))
-        {
-            if (!_backlog.TryHoldIntent(draft.WithDefault(Member.At, json => json.String(Json.Timestamp.Format(Site.Now)))))
-            {
-                throw;
-            }
-
-            return new Operation(this, new Receipt(-1, draft.Id, RecordStatus.Buffered));
-        }
-    }
-
     /// <summary>
     /// Records the outcome of an operation that any process began. If the log is unwritable, it waits in memory.
     /// </summary>
-    /// <exception cref="AuditException">No such operation is open, or the outcome is invalid.</exception>
+    /// <exception cref="AuditException">No such operation is open, it was never approved, or the outcome is invalid.</exception>
     public Task<Receipt> FinishAsync(string id, AuditEvent outcome)
     {
         ArgumentNullException.ThrowIfNull(outcome);
@@ -119,13 +114,17 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             draft,
             commit =>
             {
-                var intent =
-                    commit.State.Open.GetValueOrDefault(draft.Id)
-                    ?? throw new AuditException(
-                        ErrorCodes.OperationNotOpen,
-                        $"operation {draft.Id} is not open: it was not begun in this log, or already has its outcome");
-                var elapsed = Math.Max(0, (long)(commit.Now - intent.Time).TotalMilliseconds);
-                return commit.AddOutcome(intent, draft.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
+                var intent = commit.State.Open.GetValueOrDefault(draft.Id) ?? throw AuditException.NotOpen(draft.Id);
+                if (!commit.Guard.MayFinish(draft))
+                {
+                    throw new AuditException(
+                        ErrorCodes.ApprovalMissing,
+                        $"operation {draft.Id} has not been approved, so it must not have run; finish it as cancelled");
+                }
+
+                var started = commit.State.Guard.Approvals.Approved.Find(draft.Id)?.Answer?.At ?? intent.Time;
+                var elapsed = Math.Max(0, (long)(commit.Now - started).TotalMilliseconds);
+                return commit.Guard.Settle(intent, draft.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
             });
     }
 
@@ -157,7 +156,11 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             var log = new AuditLog(site, writer);
             if (checkWritable)
             {
-                writer.Write(log._maintenance.Review);
+                writer.Write(commit =>
+                {
+                    log.OnStarting(commit);
+                    log._maintenance.Review(commit);
+                });
             }
 
             log._maintenance.Start();
@@ -202,16 +205,36 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
     }
 
-    private static Receipt Add(Commit commit, Draft draft) => new(commit.Add(draft), draft.Id);
+    internal void Warn(string message) => Site.Report($"sealbook: warning: {Filter.Redact(message)}");
 
-    private static string CanonicalId(string id) =>
+    internal static string CanonicalId(string id) =>
         id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
             ? upper
             : throw AuditException.Invalid("an operation's id is the 26 characters that `begin` printed");
 
-    private bool MayRunUnrecorded(AuditEvent intent) => Site.Settings.Record.AllowReadsWhenDegraded
-        && intent is { Level: Level.Read, Tier: not (Tier.One or Tier.Two) } or { Level: null, Tier: Tier.None }
-        && intent is { EffectiveTier: not (Tier.One or Tier.Two), AmountUsd: null, SessionKey: null };
+    private static Receipt Add(Commit commit, Draft draft) =>
+        new(draft.IsImported ? commit.Add(draft) : commit.Guard.Learn(draft), draft.Id);
+
+    // Both of these run for every commit, on the thread that commits.
+    private void OnStarting(Commit commit)
+    {
+        commit.Guard = new Gatekeeper(commit, Site.Settings.Guard, _classifier.Rules, Drafter);
+        _dispatcher?.Prepare(commit.State.Guard.LastNotice);
+        Observe(commit.State);
+    }
+
+    private void Observe(LogState state)
+    {
+        Watcher.Observe(state.Guard);
+        Notices.Observe(state.Guard.LastNotice);
+        _dispatcher?.Observe(state.Guard.LastNotice);
+    }
+
+    private Task<bool> CatchUpAsync() => Committer.SubmitAsync(commit =>
+    {
+        commit.Guard.Sweep();
+        return true;
+    });
 
     private void OnDegradedChanged(DegradedEventArgs status)
     {
@@ -229,6 +252,14 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
 
         Raise(status.IsDegraded ? Degraded : Recovered, status);
+
+        // The log cannot hold the start of a spell. Its end is a record, and is notified like any other.
+        if (status is { IsDegraded: true, Dropped: 0 })
+        {
+            var notification = Notification.OfDegraded(Origin, Site.Now, Filter.Redact(status.Cause!.Message));
+            Notices.Raise(notification);
+            _dispatcher?.Send(notification);
+        }
     }
 
     // A failure needs no report of its own: the records stay in the backlog, and were printed as they entered it.
@@ -245,7 +276,9 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         _retries?.Dispose();
         await _maintenance.StopAsync().ConfigureAwait(false);
         await RetryAsync().ConfigureAwait(false);
-        await Committer.CloseAsync().ConfigureAwait(false);
+        var closed = Committer.CloseAsync();
+        Watcher.Close();
+        await closed.ConfigureAwait(false);
         if (_backlog.Count is > 0 and var left)
         {
             Site.Report(
@@ -253,7 +286,9 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
                 + "stay pending");
         }
 
+        await (_dispatcher?.CloseAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await _callbacks.DrainAsync().ConfigureAwait(false);
+        _dispatcher?.Dispose();
         _maintenance.Dispose();
         Writer.Dispose();
         Site.Dispose();

@@ -1,3 +1,4 @@
+using Sealbook.Guard;
 using Sealbook.Platform;
 using Sealbook.Settings;
 
@@ -30,10 +31,22 @@ public sealed class AuditLogOptions
     /// <summary>Where records that could not be written, and warnings, are printed. The default is standard error.</summary>
     public TextWriter? Diagnostics { get; set; }
 
+    /// <summary>
+    /// Asks the user, in the conversation, to confirm a Tier 2 operation. A null answer leaves it to an approver, who alone
+    /// can answer for Tier 1. The token is cancelled when the wait ends in any other way.
+    /// </summary>
+    public Func<PendingApproval, CancellationToken, Task<ConfirmationAnswer?>>? Confirm { get; set; }
+
+    /// <summary>What <see cref="ApprovalScope.Workspace"/> is tied to. The default is the working folder.</summary>
+    public string? Workspace { get; set; }
+
     internal Disk Disk { get; set; } = Disk.Real;
 
     /// <summary>Starts compression and retention elsewhere, for a process that will not live to finish them.</summary>
     internal Action? StartMaintenance { get; set; }
+
+    /// <summary>Starts the delivery of notifications elsewhere, for a process that will not live to retry them.</summary>
+    internal Action? StartDelivery { get; set; }
 
     /// <summary>Takes what retention removed out of the search index. Unless it returns true, the index is deleted.</summary>
     internal Func<LogSite, bool>? UpdateIndex { get; set; }

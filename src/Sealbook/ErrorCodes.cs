@@ -38,4 +38,46 @@ public static class ErrorCodes
 
     /// <summary>No open operation has that id: it was never begun, or already has its outcome.</summary>
     public const string OperationNotOpen = "OPERATION_NOT_OPEN";
+
+    /// <summary>An emergency stop is in force, or came while the operation waited.</summary>
+    public const string EmergencyStop = "EMERGENCY_STOP";
+
+    /// <summary>Only reads may run.</summary>
+    public const string ReadOnly = "READ_ONLY";
+
+    /// <summary>The tool is paused.</summary>
+    public const string ToolPaused = "TOOL_PAUSED";
+
+    /// <summary>The settings deny the tool.</summary>
+    public const string ToolDenied = "TOOL_DENIED";
+
+    /// <summary>The amount is negative, or is not where the tool's rule says.</summary>
+    public const string AmountInvalid = "AMOUNT_INVALID";
+
+    /// <summary>The session key is unknown, has ended or is for another chain, or an amount names none.</summary>
+    public const string SessionKeyRefused = "SESSION_KEY_REFUSED";
+
+    /// <summary>The session key does not list the contract.</summary>
+    public const string ContractRefused = "CONTRACT_REFUSED";
+
+    /// <summary>The session key's budget or uses are spent, or the guard holds all the keys or requests that it can.</summary>
+    public const string LimitReached = "LIMIT_REACHED";
+
+    /// <summary>The confirmation was refused.</summary>
+    public const string ApprovalDenied = "APPROVAL_DENIED";
+
+    /// <summary>Nobody answered the confirmation in time.</summary>
+    public const string ApprovalTimeout = "APPROVAL_TIMEOUT";
+
+    /// <summary>The caller gave up before the confirmation was answered.</summary>
+    public const string ApprovalWithdrawn = "APPROVAL_WITHDRAWN";
+
+    /// <summary>The operation still waits for its confirmation, so it cannot have run.</summary>
+    public const string ApprovalMissing = "APPROVAL_MISSING";
+
+    /// <summary>No operation with that id waits for a confirmation.</summary>
+    public const string ApprovalNotPending = "APPROVAL_NOT_PENDING";
+
+    /// <summary>The session key has ended, or its id is taken.</summary>
+    public const string IllegalTransition = "ILLEGAL_TRANSITION";
 }

@@ -19,7 +19,8 @@ internal sealed class HostCallbacks(Action<Exception> report)
 
     public async Task DrainAsync() => await _last.WaitAsync(DrainPatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    private void Run(Action callback)
+    /// <summary>Runs a handler now, for a callback that has several to call.</summary>
+    public void Run(Action callback)
     {
         try
         {

@@ -1,5 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.Guard;
+using Sealbook.Notifications;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Retention;
@@ -29,6 +31,11 @@ internal sealed class LogStatus
     public (long Seq, DateTimeOffset Time, string? Type)? Last { get; private set; }
 
     public string? MaintenanceError { get; private set; }
+
+    /// <summary>Null when <see cref="Head"/> is.</summary>
+    public GuardStatus? Guard { get; private set; }
+
+    public List<DeliveryStatus> Deliveries { get; private set; } = [];
 
     public static LogStatus Of(LogSite site)
     {
@@ -61,6 +68,8 @@ internal sealed class LogStatus
             using var writer = LogWriter.Open(site, create: false);
             Head = writer.Probe();
             MaintenanceError = MaintenanceNote.Read(writer.Cache).Error;
+            Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).ReadIntents(site);
+            Deliveries = site.Settings.Notify.Count > 0 ? DeliveryStatus.Of(site, writer.Known, Head.State.Guard.LastNotice) : [];
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
         {

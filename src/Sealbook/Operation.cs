@@ -1,4 +1,5 @@
 using Sealbook.Events;
+using Sealbook.Guard;
 
 namespace Sealbook;
 
@@ -7,6 +8,8 @@ public sealed class Operation : IAsyncDisposable
 {
     private readonly AuditLog _log;
     private readonly long _started;
+    private readonly long _stopsAfter;
+    private GuardWatcher.Watch? _watch;
     private int _isFinished;
 
     internal Operation(AuditLog log, Receipt intent)
@@ -14,6 +17,7 @@ public sealed class Operation : IAsyncDisposable
         _log = log;
         Intent = intent;
         _started = log.Site.Time.GetTimestamp();
+        _stopsAfter = intent.Seq >= 0 ? intent.Seq : log.Watcher.Holds?.LastStop ?? 0;
     }
 
     /// <summary>The id that the intent and the outcome share.</summary>
@@ -21,6 +25,27 @@ public sealed class Operation : IAsyncDisposable
 
     /// <summary>Where the intent is in the log.</summary>
     public Receipt Intent { get; }
+
+    /// <summary>
+    /// Cancelled when any process makes an emergency stop before the operation is finished. An action that ends because
+    /// of it should be finished as <see cref="AuditResult.EmergencyStopped"/>.
+    /// </summary>
+    public CancellationToken Stopped
+    {
+        get
+        {
+            if (Volatile.Read(ref _watch) is null)
+            {
+                var watch = _log.Watcher.WatchStop(_stopsAfter);
+                if (Interlocked.CompareExchange(ref _watch, watch, null) is not null || Volatile.Read(ref _isFinished) != 0)
+                {
+                    watch.Dispose();
+                }
+            }
+
+            return _watch!.Ended;
+        }
+    }
 
     /// <summary>Records the outcome. See <see cref="FinishAsync(AuditEvent)"/>.</summary>
     public Task<Receipt> FinishAsync(AuditResult result = AuditResult.Success) => FinishAsync(new AuditEvent { Result = result });
@@ -35,10 +60,16 @@ public sealed class Operation : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(outcome);
         var elapsed = Math.Round((decimal)_log.Site.Time.GetElapsedTime(_started).TotalMilliseconds);
         var draft = _log.Drafter.Outcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
-        return Interlocked.Exchange(ref _isFinished, 1) == 0
+        var isFirst = Interlocked.Exchange(ref _isFinished, 1) == 0;
+        Volatile.Read(ref _watch)?.Dispose();
+        return isFirst
             ? _log.WriteOutcomeAsync(draft)
             : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
     }
+
+    /// <summary>Finishes an operation whose action was never started, which gives its reservation back.</summary>
+    internal Task<Receipt> FinishUnstartedAsync(AuditResult result, string reason) =>
+        FinishAsync(new AuditEvent { Result = result, Reason = reason, Details = Evidence.Unstarted });
 
     /// <summary>Records <c>unknown</c> unless the operation is finished.</summary>
     public async ValueTask DisposeAsync()

@@ -15,6 +15,26 @@ internal static class EventTypes
     public const string Signer = "log.signer";
     public const string Retention = "log.retention";
     public const string Repair = "log.repair";
+    public const string KeyRequest = "session_key.request";
+    public const string KeyCreated = "key.created";
+    public const string KeyActivated = "key.activated";
+    public const string KeyUsed = "key.used";
+    public const string KeyRotated = "key.rotated";
+    public const string KeyRevoked = "key.revoked";
+    public const string KeyExpired = "key.expired";
+    public const string KeyLimitReached = "key.limit-reached";
+    public const string ApprovalRequested = "guard.approval_requested";
+    public const string ApprovalGranted = "guard.approval_granted";
+    public const string ApprovalDenied = "guard.approval_denied";
+    public const string GrantCreated = "guard.grant_created";
+    public const string GrantRevoked = "guard.grant_revoked";
+    public const string Anomaly = "guard.anomaly";
+    public const string Stopped = "guard.stopped";
+    public const string Resumed = "guard.resumed";
+    public const string Paused = "guard.paused";
+    public const string ReadOnly = "guard.read_only";
+    public const string Heartbeat = "guard.heartbeat";
+    public const string HeartbeatOff = "guard.heartbeat_off";
 
     private const int MaxLength = 128;
 
@@ -25,7 +45,7 @@ internal static class EventTypes
         || type.StartsWith("key.", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether retention spares this type whatever the settings say.</summary>
-    public static bool IsAlwaysKept(string type) => type is "key.created" or "key.revoked"
+    public static bool IsAlwaysKept(string type) => type is KeyCreated or KeyRevoked
         || type.StartsWith("log.", StringComparison.Ordinal) || type.StartsWith("guard.", StringComparison.Ordinal);
 
     /// <summary>Returns the type of a caller's event.</summary>

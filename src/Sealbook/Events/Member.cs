@@ -50,6 +50,7 @@ internal enum Member
     Tick,
     Source,
     SourceId,
+    Guard,
     Prev,
     Body,
     Salt,

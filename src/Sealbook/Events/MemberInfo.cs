@@ -74,6 +74,7 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
         new(Member.Tick, "tick", MemberKind.Integer),
         new(Member.Source, "source", MemberKind.Own),
         new(Member.SourceId, "sourceId", MemberKind.Link),
+        new(Member.Guard, "guard", MemberKind.Own),
         new(Member.Prev, "prev", MemberKind.Own),
         new(Member.Body, "body", MemberKind.Own),
         new(Member.Salt, "salt", MemberKind.Own),

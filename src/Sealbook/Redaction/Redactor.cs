@@ -71,6 +71,12 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
     /// <summary>The keyed hash of the redacted, uncut text, which is the one in a cut string's marker.</summary>
     public string HashText(string text) => Hash(filter.Redact(text));
 
+    /// <summary>One of a record's own members as it is stored.</summary>
+    public string Stored(string member, string text) => Prepare(text, Context(member)).ToString();
+
+    /// <summary>Whether text that is meant to be a public key or an address holds a secret.</summary>
+    public bool LooksSecret(string text) => filter.RedactOrNull(text, keepsHex: true) is not null;
+
     /// <summary>The text as it is stored.</summary>
     public ReadOnlySpan<char> Prepare(ReadOnlySpan<char> text, NameInfo context)
     {

@@ -23,6 +23,18 @@ public sealed record AuditSettings
     /// <summary>The <c>[retention]</c> table.</summary>
     public RetentionSettings Retention { get; init; } = new();
 
+    /// <summary>The <c>[guard]</c> table.</summary>
+    public GuardSettings Guard { get; init; } = new();
+
+    /// <summary>The <c>[[tools]]</c> tables, in order.</summary>
+    public IReadOnlyList<ToolRule> Tools { get; init; } = [];
+
+    /// <summary>The <c>[[rules]]</c> tables: additions to the built-in rules, and changes to them.</summary>
+    public IReadOnlyList<GuardRule> Rules { get; init; } = [];
+
+    /// <summary>The <c>[[notify]]</c> tables.</summary>
+    public IReadOnlyList<NotifyTarget> Notify { get; init; } = [];
+
     /// <summary>Reads a settings file. A relative path in it starts from the file's folder.</summary>
     /// <exception cref="AuditException">The file is missing or unreadable, or has an unknown key or a bad value.</exception>
     public static AuditSettings Load(string path)

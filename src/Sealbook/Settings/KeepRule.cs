@@ -35,9 +35,9 @@ public sealed class KeepRule
         var metAny = false;
         foreach (var condition in _conditions)
         {
-            var member = condition.Info.Member;
-            var met = condition.IsMetBy(member switch { Member.Type => type, Member.Result => result, _ => item[member] });
-            if (!met && !(result == AuditResult.Pending && ArrivesWithOutcome(member)))
+            var met = condition.IsMetBy(item, type, result);
+            var mayArrive = condition.ArrivesWithOutcome || condition.Info.Member == Member.EffectiveTier;
+            if (!met && !(result == AuditResult.Pending && mayArrive))
             {
                 return false;
             }
@@ -46,30 +46,5 @@ public sealed class KeepRule
         }
 
         return metAny;
-    }
-
-    private static bool ArrivesWithOutcome(Member member) => member is Member.Result or Member.Violation or Member.EffectiveTier
-        or (>= Member.TxHash and <= Member.RateLimitRemaining);
-
-    private sealed record Condition(MemberInfo Info, string Text, object? Value)
-    {
-        public static Condition Parse(string name, string text)
-        {
-            if (MemberInfo.Find(name) is not { } info || !CanTest(info))
-            {
-                var known = MemberInfo.All.ToArray().Where(CanTest).Select(member => member.Name);
-                throw AuditException.Invalid($"\"{name}\" is not a member of a record's head{Spelling.Suggest(name, known)}");
-            }
-
-            // `txHash = true` reads naturally as "has one".
-            var isText = info.Kind is MemberKind.Text or MemberKind.Link or MemberKind.Own;
-            text = isText && text == "true" ? "*" : text;
-            return new Condition(info, text, isText || text == "*" ? null : MemberValue.FromText(info, text));
-        }
-
-        public bool IsMetBy(object? actual) =>
-            actual is not null && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
-
-        private static bool CanTest(MemberInfo info) => info.Member is >= Member.Type and < Member.Prev;
     }
 }

@@ -25,7 +25,8 @@ internal static class SettingsJson
                 .EndObject()
                 .Table("retention")
                 .Add(settings.Retention)
-                .EndObject());
+                .EndObject()
+                .AddGuard(settings));
 
     private static JsonBuffer Table(this JsonBuffer json, string name) => json.Name(name).StartObject();
 
@@ -47,5 +48,6 @@ internal static class SettingsJson
 
     /// <summary>Every setting, those that <see cref="ToPayload"/> leaves out of the record too. It is only ever hashed.</summary>
     public static JsonBuffer WithPrivateValues(this AuditSettings settings) =>
-        new JsonBuffer().Raw(settings.ToPayload().Utf8Json).Add("patterns", settings.Redaction.Patterns);
+        new JsonBuffer().Raw(settings.ToPayload().Utf8Json).Add("patterns", settings.Redaction.Patterns)
+            .AddPrivateValues(settings.Notify);
 }

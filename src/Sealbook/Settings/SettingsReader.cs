@@ -16,6 +16,10 @@ internal static class SettingsReader
             Redaction = Read(root.Table("redaction"), defaults.Redaction),
             Rotation = Read(root.Table("rotation"), defaults.Rotation),
             Retention = Read(root.Table("retention"), defaults.Retention),
+            Guard = GuardSettingsReader.ReadGuard(root.Table("guard"), defaults.Guard),
+            Tools = GuardSettingsReader.ReadTools(root),
+            Rules = GuardSettingsReader.ReadRules(root),
+            Notify = GuardSettingsReader.ReadTargets(root, baseFolder),
         };
         root.RefuseUnknownKeys();
         return SettingsRules.FirstProblem(settings) is var (key, problem) ? throw root.Error(key, problem) : settings;

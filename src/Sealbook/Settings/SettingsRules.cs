@@ -15,8 +15,15 @@ internal static class SettingsRules
         { Retention: var retention } when retention.SummarizeAfterDays < 0 || retention.SummarizeAfterDays > retention.KeepDays =>
             ("retention.summarize_after_days", $"must be from 0 to keep_days, which is {retention.KeepDays}"),
         _ => BadPattern("redaction.patterns", settings.Redaction.Patterns)
-            ?? BadPattern("redaction.allow_patterns", settings.Redaction.AllowPatterns),
+            ?? BadPattern("redaction.allow_patterns", settings.Redaction.AllowPatterns)
+            ?? settings.Guard.FirstProblem()
+            ?? FirstIn("tools", settings.Tools.Select(rule => rule.FirstProblem()))
+            ?? FirstIn("rules", settings.Rules.Select(rule => rule.FirstProblem(settings.Rules)))
+            ?? FirstIn("notify", settings.Notify.Select(target => target.FirstProblem())),
     };
+
+    private static (string, string)? FirstIn(string table, IEnumerable<(string, string)?> problems) =>
+        problems.FirstOrDefault(found => found is not null) is var (key, problem) ? ($"{table}.{key}", problem) : null;
 
     private static (string, string)? BadPattern(string key, IReadOnlyList<string> patterns) =>
         patterns.Select(SecretFilter.CheckPattern).FirstOrDefault(reason => reason is not null) is { } problem

@@ -50,17 +50,20 @@ internal sealed class SettingsTable(TomlTable table, string path)
         _ => throw Error(key, "must be a number"),
     };
 
+    public TimeSpan? Length(string key) => Take(key) is not { } value ? null
+        : Duration.Parse(value.Content as string ?? "") ?? throw Error(key, $"must be {Duration.Expected}, in quotes");
+
+    /// <summary>A string, number or boolean, as text.</summary>
+    public string? Scalar(string key) =>
+        Take(key) is { } value ? ScalarText(value) ?? throw Error(key, "must be a string, number or boolean") : null;
+
     public T? Word<T>(string key)
         where T : struct, Enum => Take(key) is not { } value ? null
             : EnumText.TryParse(ScalarText(value), out T word) ? word
             : throw Error(key, $"must be {EnumText.TableOf<T>().Choices}");
 
     /// <summary>Every key with its value as text, for a table whose keys are the user's.</summary>
-    public (string Key, string Value)[] Pairs() =>
-        [
-            .. table.Values.Keys.Select(key =>
-                (key, ScalarText(Take(key)!) ?? throw Error(key, "must be a string, number or boolean"))),
-        ];
+    public (string Key, string Value)[] Pairs() => [.. table.Values.Keys.Select(key => (key, Scalar(key)!))];
 
     /// <summary>Runs a constructor that validates, and gives its error this table's line.</summary>
     public T Build<T>(Func<T> build)

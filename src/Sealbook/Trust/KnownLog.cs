@@ -49,6 +49,9 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
         }
     }
 
+    /// <summary>Signs the requests to a webhook that has no secret of its own.</summary>
+    public byte[] WebhookKey(string url) => Derive($"webhook {url}");
+
     public Anchor OpenAnchor() => new(AnchorPath, Origin, keyring.Disk);
 
     /// <summary>

@@ -32,14 +32,18 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
         }
     }
 
-    /// <summary>Adds an outcome. If its operation was closed meanwhile, it is recorded beside it rather than lost.</summary>
-    public static long AddOutcome(Commit commit, Draft outcome) => commit.State.Open.TryGetValue(outcome.Id, out var intent)
-        ? commit.AddOutcome(intent, outcome)
-        : commit.Add(outcome.WithDefault(Member.CausedBy, json => json.String(outcome.Id)) with
-        {
-            Id = Draft.NewId(commit.Now),
-            Type = EventTypes.LateOutcome,
-        });
+    /// <summary>
+    /// Adds an outcome. If its operation was closed meanwhile, or never got its approval, it is recorded beside it rather
+    /// than lost.
+    /// </summary>
+    public static long AddOutcome(Commit commit, Draft outcome) =>
+        commit.State.Open.TryGetValue(outcome.Id, out var intent) && commit.Guard.MayFinish(outcome)
+            ? commit.Guard.Settle(intent, outcome)
+            : commit.Add(outcome.WithDefault(Member.CausedBy, json => json.String(outcome.Id)) with
+            {
+                Id = Draft.NewId(commit.Now),
+                Type = EventTypes.LateOutcome,
+            });
 
     /// <summary>Prints the outcome and holds it. False when there is no room, and it is only printed and counted.</summary>
     public bool HoldOutcome(Draft outcome, AuditException cause)
@@ -93,12 +97,12 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
             _inCommit = (_drafts.Count, _dropped);
             foreach (var draft in _drafts.Where(draft => draft.Type is null || !commit.State.Open.ContainsKey(draft.Id)))
             {
-                _ = draft.Type is null ? AddOutcome(commit, draft) : commit.Add(draft);
+                _ = draft.Type is null ? AddOutcome(commit, draft) : commit.Guard.Learn(draft);
             }
 
             if (_inCommit != default)
             {
-                commit.Add(Draft.Own(EventTypes.Degraded, commit.Now, json => json
+                commit.AddNotice(Draft.Own(EventTypes.Degraded, commit.Now, json => json
                     .Add("since", _since).Add("buffered", _drafts.Count).Add("dropped", _dropped)));
             }
         }

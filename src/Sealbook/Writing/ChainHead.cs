@@ -84,7 +84,7 @@ internal sealed class ChainHead(string vkey, TreeEdge edge, Hash lastLeaf, LogSt
             (SegmentStart, FirstPrunable, OpeningLength, Offset) = (Size, null, line.Length, 0);
         }
 
-        state.Apply(Size, time, fields);
+        state.Apply(Size, time, leaf, fields);
         FirstPrunable ??= fields.Is(Member.Keep, "true") ? null : state.Clock;
         edge.Append(leaf);
         (LastLeaf, LastTime) = (leaf, time);

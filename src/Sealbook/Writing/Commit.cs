@@ -1,5 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.Guard;
+using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Sealing;
 
@@ -15,12 +17,20 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
     public const int MaxOpenOperations = 50_000;
 
     private string? _timestamp;
+    private Gatekeeper? _guard;
 
     public ChainHead Head => head;
 
     public LogState State => head.State;
 
     public DateTimeOffset Now => now;
+
+    /// <summary>The decision step. Only the commits that open a log or a segment have none.</summary>
+    public Gatekeeper Guard
+    {
+        get => _guard ?? throw new InvalidOperationException("This commit has no guard.");
+        set => _guard = value;
+    }
 
     public bool IsEmpty => lines.Length == 0;
 
@@ -42,7 +52,11 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
             of: null);
     }
 
-    /// <summary>Adds the outcome of an open operation, and returns its <c>seq</c>.</summary>
+    /// <summary>Adds a record that is notified. It names the one before it, so that delivery needs no search.</summary>
+    public long AddNotice(Draft draft, Stamp? stamp = null) =>
+        Add(draft.Stamped((stamp ?? Stamp.None) with { After = State.Guard.LastNotice }));
+
+    /// <summary>Adds the outcome of an open operation, and returns its <c>seq</c>. It settles nothing with the guard.</summary>
     public long AddOutcome(OpenOperation intent, Draft outcome) =>
         Write(outcome, intent.Type, intent.Keep || outcome.Keep, intent.Seq);
 
@@ -52,7 +66,10 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
         foreach (var open in operations.OrderBy(open => open.Seq).ToList())
         {
             var body = new DraftBody(DraftBody.Start(new JsonBuffer()).Add("reason", reason).EndObject().ToArray());
-            AddOutcome(open, new Draft(open.Id, null, AuditResult.Unknown, Keep: false, [], body));
+            var outcome = new Draft(open.Id, null, AuditResult.Unknown, Keep: false, [], body);
+
+            // A rule that an earlier one set off may have closed it.
+            _ = !State.Open.ContainsKey(open.Id) ? 0 : _guard?.Settle(open, outcome) ?? AddOutcome(open, outcome);
         }
     }
 

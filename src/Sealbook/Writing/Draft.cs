@@ -1,4 +1,7 @@
 using Sealbook.Events;
+using Sealbook.Format;
+using Sealbook.Guard;
+using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Sealing;
 
@@ -16,6 +19,12 @@ namespace Sealbook.Writing;
 /// <param name="Body">The body.</param>
 internal sealed record Draft(string Id, string? Type, AuditResult Result, bool Keep, byte[] Members, DraftBody Body)
 {
+    /// <summary>What the guard must know of it, if anything. It is never written or printed.</summary>
+    public Call? Call { get; init; }
+
+    /// <summary>Whether it is another system's history, which sets nothing off.</summary>
+    public bool IsImported { get; init; }
+
     /// <summary>A kept record that Sealbook writes about the log. Its fields are stored as they are, unredacted.</summary>
     public static Draft Own(string type, DateTimeOffset now, Func<JsonBuffer, JsonBuffer> fields)
     {
@@ -35,9 +44,36 @@ internal sealed record Draft(string Id, string? Type, AuditResult Result, bool K
     public Draft WithDefault(Member member, Func<JsonBuffer, JsonBuffer> value)
     {
         var name = MemberInfo.Of(member).Utf8Name;
-        return JsonMembers.Find([(byte)'{', .. Members, (byte)'}'], name).IsEmpty
+        return Find(member).IsEmpty
             ? this with { Members = value(new JsonBuffer(Members.Length + 64).Raw(Members).Name(name)).ToArray() }
             : this;
+    }
+
+    /// <summary>A text member of its head, as it is stored.</summary>
+    public string? Text(Member member) => Find(member) is [_, .. var text, _] ? JsonText.Decode(text) : null;
+
+    public Draft Stamped(Stamp stamp) => stamp.IsEmpty ? this : WithDefault(Member.Guard, stamp.WriteTo);
+
+    /// <summary>A copy whose body says this, whatever the caller said. Neither is redacted here.</summary>
+    public Draft With(Authorization authorization, Confirmation? confirmation)
+    {
+        var json = new JsonBuffer(Body.Json.Length + 320).StartObject();
+        for (var members = new JsonMembers(Body.Json); members.MoveNext();)
+        {
+            var isReplaced = MemberInfo.Find(members.Name)?.Member is Member.Authorization or Member.Confirmation;
+            _ = isReplaced ? json : json.Name(members.Name).Raw(members.Value);
+        }
+
+        json.Name("authorization"u8).Raw(authorization.Json.Utf8Json);
+        _ = confirmation is null ? json : json.Name("confirmation"u8).Raw(confirmation.Json.Utf8Json);
+        return this with { Body = new DraftBody(json.EndObject().ToArray()) };
+    }
+
+    /// <summary>The members as they are stored.</summary>
+    public AuditEvent ToEvent()
+    {
+        var json = new JsonBuffer(Members.Length + Body.Json.Length + 64).StartObject().Add("type", Type);
+        return EventParser.FromStored(new RecordFields(json.Value(Members).Name("body"u8).Raw(Body.Json).EndObject().Span));
     }
 
     /// <summary>The flat object that <c>record</c> or <c>finish</c> would accept.</summary>
@@ -51,6 +87,9 @@ internal sealed record Draft(string Id, string? Type, AuditResult Result, bool K
 
         return json.EndObject().ToString();
     }
+
+    private ReadOnlySpan<byte> Find(Member member) =>
+        JsonMembers.Find((byte[])[(byte)'{', .. Members, (byte)'}'], MemberInfo.Of(member).Utf8Name);
 }
 
 /// <summary>The value of a record's <c>body</c>, with its hash.</summary>

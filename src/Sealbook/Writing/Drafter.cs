@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Sealbook.Events;
+using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Redaction;
 using Sealbook.Settings;
@@ -7,7 +8,7 @@ using Sealbook.Settings;
 namespace Sealbook.Writing;
 
 /// <summary>Turns events into drafts. Everything a caller supplies passes through redaction here, and only here.</summary>
-internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimeProvider time)
+internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classifier classifier, TimeProvider time)
 {
     [ThreadStatic]
     private static JsonBuffer? _scratch;
@@ -18,14 +19,21 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimePro
     public Draft? Event(AuditEvent item)
     {
         var type = EventTypes.RequireCallerType(item);
-        return IsSkipped(item, type) ? null : Prepare(item, type, item.Result ?? EventCatalogue.ImpliedResult(type));
+        var result = item.Result ?? EventCatalogue.ImpliedResult(type);
+        var classified = classifier.Classify(item, type, result, BeginOptions.Default);
+        var feedsRules = classified.Call is { Counters.Count: > 0 } or { Contracts.Count: > 0 };
+        return !feedsRules && IsSkipped(classified.Item, type) ? null : Prepare(classified, type, result);
     }
 
-    public Draft Intent(AuditEvent item) =>
-        item.Result is null or AuditResult.Pending
-            ? Prepare(item, EventTypes.RequireCallerType(item), AuditResult.Pending)
+    public Draft Intent(AuditEvent item, BeginOptions? options = null)
+    {
+        var type = item.Result is null or AuditResult.Pending
+            ? EventTypes.RequireCallerType(item)
             : throw AuditException.Invalid(
                 "member \"result\" of an intent must be pending or absent; give the result when it finishes");
+        var classified = classifier.Classify(item, type, AuditResult.Pending, options ?? BeginOptions.Default);
+        return Prepare(classified, type, AuditResult.Pending);
+    }
 
     public Draft Outcome(string id, AuditEvent item) => item.Result == AuditResult.Pending
         ? throw AuditException.Invalid("member \"result\" of an outcome cannot be pending")
@@ -46,7 +54,34 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, TimePro
         WriteParams(item.Params, capture ?? settings.Record.Capture, DraftBody.Start(json.Rewind()));
         WriteMembers(item, Member.Details, Member.Confirmation, json);
         var body = new DraftBody(json.EndObject().ToArray());
-        return new Draft(id ?? Draft.NewId(time.GetUtcNow()), Redacted(type), result, IsKept(item, type, result), members, body);
+        return new Draft(id ?? Draft.NewId(time.GetUtcNow()), Redacted(type), result, IsKept(item, type, result), members, body)
+        {
+            IsImported = item.Source is not null,
+        };
+    }
+
+    /// <summary>
+    /// Drafts a record of the guard's. Its session key and its <c>params</c>, from which state is folded, are stored as
+    /// they are whatever the settings say, so text from outside must go through <see cref="Stored"/> first.
+    /// </summary>
+    public Draft Own(string type, AuditEvent item, AuditResult result, Func<JsonBuffer, JsonBuffer> fields)
+    {
+        var body = fields(DraftBody.Start(new JsonBuffer(512)).Name("params"u8).StartObject()).EndObject();
+        WriteMembers(item, Member.Details, Member.Confirmation, body);
+        var head = new JsonBuffer();
+        WriteMembers(item, Member.Tool, Member.SessionKey - 1, head);
+        WriteMembers(item, Member.SessionKey + 1, Member.SourceId, head.Add("sessionKey", item.SessionKey));
+        var id = Draft.NewId(time.GetUtcNow());
+        return new Draft(id, type, result, IsKept(item, type, result), head.ToArray(), new DraftBody(body.EndObject().ToArray()));
+    }
+
+    /// <summary>Text as a record stores it in that member.</summary>
+    public string Stored(string member, string text) => redactor.Stored(member, text);
+
+    private Draft Prepare(Classified classified, string type, AuditResult result)
+    {
+        var draft = Prepare(classified.Item, type, result, capture: classified.Capture);
+        return classified.Call is null ? draft : draft with { Call = classified.Call };
     }
 
     private string? Redacted(string? type)

@@ -13,6 +13,12 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThrea
     private bool _isCommitting;
     private bool _isClosed;
 
+    /// <summary>Raised under the lock before anything is composed, with the state as other processes left it.</summary>
+    public event Action<Commit>? Starting;
+
+    /// <summary>Raised once a commit is durable, before its callers resume.</summary>
+    public event Action<LogState>? Committed;
+
     /// <summary>
     /// Runs <paramref name="compose"/> under the commit lock, and completes once what it added is durable. If it throws
     /// an <see cref="AuditException"/>, what it added is still committed, and only its own caller gets the error.
@@ -75,24 +81,26 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThrea
     private List<PendingWrite> CommitOnce()
     {
         var batch = new List<PendingWrite>();
-        var hasComposed = false;
+        LogState? state = null;
         try
         {
             var rotate = HasWaiting() && _waiting.Peek().RotatesFirst;
             writer.Write(
                 commit =>
                 {
-                    hasComposed = true;
+                    state = commit.State;
+                    Starting?.Invoke(commit);
                     backlog.AddTo(commit);
                     Fill(commit, batch);
                 },
                 rotate);
             backlog.MarkWritten();
+            Committed?.Invoke(state!);
         }
         catch (Exception error)
         {
             // When the lock or the log is out of reach, those who wait have waited long enough too.
-            while (!hasComposed && HasWaiting())
+            while (state is null && HasWaiting())
             {
                 batch.Add(_waiting.Dequeue());
             }

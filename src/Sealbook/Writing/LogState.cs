@@ -1,7 +1,9 @@
 using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.Guard.State;
 using Sealbook.Json;
+using Sealbook.Sealing;
 
 namespace Sealbook.Writing;
 
@@ -28,6 +30,8 @@ internal sealed class LogState
 
     public Dictionary<string, OpenOperation> Open { get; } = [];
 
+    public GuardState Guard { get; private init; } = new();
+
     public static LogState Read(JsonElement json)
     {
         var state = new LogState
@@ -35,6 +39,7 @@ internal sealed class LogState
             Clock = json.GetProperty("clock").Time(),
             Jump = json.Find("jump") is { } jump ? (jump.GetProperty("from").Time(), jump.GetProperty("to").Time()) : null,
             SettingsHash = json.Find("settingsHash")?.Text(),
+            Guard = json.Find("guard") is { } guard ? GuardState.Read(guard) : new(),
         };
         foreach (var item in json.GetProperty("open").EnumerateArray())
         {
@@ -70,25 +75,30 @@ internal sealed class LogState
                 .EndObject();
         }
 
-        return json.EndArray().EndObject();
+        return json.EndArray().AddObject("guard", Guard, GuardState.Write).EndObject();
     }
 
     /// <summary>Takes in one whole record, whether this process wrote it or read it.</summary>
-    public void Apply(long seq, DateTimeOffset time, in RecordFields fields)
+    public void Apply(long seq, DateTimeOffset time, in Hash leaf, in RecordFields fields)
     {
         Jump = seq > 0 && time - Clock > LargeJump ? (Clock, time) : Jump;
         Clock = time > Clock ? time : Clock;
+        string? closed = null;
         if (fields.Has(Member.Of))
         {
-            Open.Remove(fields.Text(Member.Id) ?? "");
+            // An imported record may share an id with an open operation, and must neither close nor replace it.
+            var id = fields.Text(Member.Id) ?? "";
+            closed = Open.GetValueOrDefault(id)?.Seq == fields.Integer(Member.Of) && Open.Remove(id) ? id : null;
         }
         else if (fields.Is(Member.Result, "pending") && fields.Text(Member.Id) is { } id)
         {
-            Open[id] = new OpenOperation(id, seq, time, fields.Text(Member.Type) ?? "", fields.Is(Member.Keep, "true"));
+            Open.TryAdd(id, new OpenOperation(id, seq, time, fields.Text(Member.Type) ?? "", fields.Is(Member.Keep, "true")));
         }
         else if (fields.IsOwn(EventTypes.Settings) || fields.IsOwn(EventTypes.Created))
         {
             SettingsHash = fields.Element(Member.Params).Find("settingsHash")?.Text();
         }
+
+        Guard.Apply(seq, time, leaf, fields, closed);
     }
 }

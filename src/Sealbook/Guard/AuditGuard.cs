@@ -1,0 +1,215 @@
+using Sealbook.Events;
+using Sealbook.Notifications;
+using Sealbook.Reading;
+
+namespace Sealbook.Guard;
+
+/// <summary>
+/// The operator's side of a log's guard. Each change is a record that names its <c>actor</c>, and holds in every
+/// process once its task completes. Sealbook does not check who the actor is: keep this object away from the agent.
+/// </summary>
+public sealed class AuditGuard
+{
+    private readonly AuditLog _log;
+
+    internal AuditGuard(AuditLog log) => _log = log;
+
+    /// <summary>
+    /// Raised, in order and off the commit path, for what any process records from now on: rules firing, stops, pauses,
+    /// requests for a confirmation, keys beginning and ending, and degraded spells.
+    /// </summary>
+    public event EventHandler<Notification>? Notified
+    {
+        add => _log.Notices.Subscribe(value);
+        remove => _log.Notices.Unsubscribe(value);
+    }
+
+    /// <summary>How the guard stands now.</summary>
+    /// <exception cref="AuditException">The log cannot be read.</exception>
+    public async Task<GuardStatus> GetStatusAsync(CancellationToken cancellationToken = default)
+    {
+        var status = await _log.Committer
+            .SubmitAsync(commit => new GuardStatus(commit.State.Guard, _log.Site.Settings, commit.Now), false, cancellationToken)
+            .ConfigureAwait(false);
+        return status.ReadIntents(_log.Site);
+    }
+
+    /// <summary>Registers a session key on an operator's own authority.</summary>
+    /// <exception cref="AuditException">A term is invalid, the id has been used, or the log is stopped.</exception>
+    public async Task<SessionKeyInfo> CreateKeyAsync(
+        SessionKeyOptions options,
+        string actor,
+        CancellationToken cancellationToken = default)
+    {
+        var (by, terms) = (Person(actor), await CheckAsync(options, cancellationToken).ConfigureAwait(false));
+        return await Decide(guard => guard.CreateKey(terms, by), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>An agent's way to a session key: a Tier 1 operation that creates the key once it is approved.</summary>
+    /// <exception cref="AuditException">It was not approved, or the key cannot be created.</exception>
+    public Task<SessionKeyInfo> RequestKeyAsync(
+        SessionKeyOptions options,
+        string agent,
+        CancellationToken cancellationToken = default) =>
+        RequestKeyAsync(options, agent, BeginOptions.Default, cancellationToken);
+
+    /// <summary>Ends a key and returns its successor, which has the same terms and inherits today's spending.</summary>
+    /// <exception cref="AuditException">The key is not live, or the new id has been used.</exception>
+    public async Task<SessionKeyInfo> RotateKeyAsync(
+        string id,
+        string actor,
+        string? newId = null,
+        string? newPublicKey = null,
+        CancellationToken cancellationToken = default)
+    {
+        var by = Person(actor);
+        var next = await CheckAsync(new() { Id = newId, PublicKey = newPublicKey }, cancellationToken).ConfigureAwait(false);
+        return await Decide(guard => guard.RotateKey(id, next, by), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Ends a key, and refuses what waits under it. What is already running is not interrupted.</summary>
+    /// <exception cref="AuditException">The key is not live.</exception>
+    public Task<SessionKeyInfo> RevokeKeyAsync(
+        string id,
+        string actor,
+        string? reason = null,
+        CancellationToken cancellationToken = default)
+    {
+        var (by, why) = (Person(actor), Reason(reason));
+        return Decide(guard => guard.RevokeKey(id, by, why), cancellationToken);
+    }
+
+    /// <summary>
+    /// The emergency stop: revokes every key, ends what waits, cancels <see cref="Operation.Stopped"/> of what runs, and
+    /// refuses everything until <see cref="ResumeAsync"/>.
+    /// </summary>
+    /// <returns>The ids of the keys that it revoked.</returns>
+    public Task<IReadOnlyList<string>> StopAsync(
+        string actor,
+        string? reason = null,
+        CancellationToken cancellationToken = default)
+    {
+        var (by, why) = (Person(actor), Reason(reason));
+        return Decide<IReadOnlyList<string>>(guard => guard.Stop(by, why), cancellationToken);
+    }
+
+    /// <summary>Refuses the calls of one tool, or of those that match a glob.</summary>
+    public Task PauseAsync(string tool, string actor, string? reason = null, CancellationToken cancellationToken = default)
+    {
+        var (name, by, why) = (ToolName(tool), Person(actor), Reason(reason));
+        return Decide(guard => guard.Pause(name, by, why), cancellationToken);
+    }
+
+    /// <summary>Lifts the stop and a rule's read-only spell or, with <paramref name="tool"/>, that one pause.</summary>
+    /// <returns>False when there was nothing to lift.</returns>
+    public Task<bool> ResumeAsync(string actor, string? tool = null, CancellationToken cancellationToken = default)
+    {
+        var (name, by) = (tool is null ? null : ToolName(tool), Person(actor));
+        return Decide(guard => guard.Resume(by, name), cancellationToken);
+    }
+
+    /// <summary>Approves an operation that waits. With a scope that is not among its own, it is approved once.</summary>
+    /// <returns>The grant that covers later calls, if there is one.</returns>
+    /// <exception cref="AuditException">It does not wait.</exception>
+    public Task<Grant?> ApproveAsync(
+        string id,
+        string actor,
+        ApprovalScope scope = ApprovalScope.Once,
+        CancellationToken cancellationToken = default) =>
+        AnswerAsync(id, ConfirmationAnswer.Approve(actor, scope), ConfirmationChannel.CompanionApp, cancellationToken);
+
+    /// <summary>Refuses an operation that waits.</summary>
+    /// <exception cref="AuditException">It does not wait.</exception>
+    public Task DenyAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
+        AnswerAsync(id, ConfirmationAnswer.Deny(actor, reason), ConfirmationChannel.CompanionApp, cancellationToken);
+
+    /// <summary>Ends a grant, so that the calls it covered are confirmed again.</summary>
+    /// <exception cref="AuditException">No grant in force has that id.</exception>
+    public Task RevokeGrantAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default)
+    {
+        var (token, by, why) = (id.Trim().ToUpperInvariant(), Person(actor), Reason(reason));
+        return Decide(guard => guard.RevokeGrant(token, by, why), cancellationToken);
+    }
+
+    /// <summary>Says that the approver's device is online. The first one turns the offline rule on. Call it freely.</summary>
+    /// <returns>Whether this one turned the rule on.</returns>
+    public Task<bool> HeartbeatAsync(string actor, CancellationToken cancellationToken = default)
+    {
+        var by = Person(actor);
+        return Decide(guard => guard.Heartbeat(by), cancellationToken);
+    }
+
+    /// <summary>Turns the offline rule off, and lifts its read-only spell.</summary>
+    /// <returns>False when it was off.</returns>
+    public Task<bool> StopHeartbeatAsync(string actor, CancellationToken cancellationToken = default)
+    {
+        var by = Person(actor);
+        return Decide(guard => guard.StopHeartbeat(by), cancellationToken);
+    }
+
+    internal async Task<SessionKeyInfo> RequestKeyAsync(
+        SessionKeyOptions options,
+        string agent,
+        BeginOptions waiting,
+        CancellationToken cancellation)
+    {
+        var (by, terms) = (Person(agent), await CheckAsync(options, cancellation).ConfigureAwait(false));
+        var head = new AuditEvent { Tier = Tier.One, Level = Level.Write, User = by.Name, ChainId = terms.ChainId };
+        var intent = _log.Drafter
+            .Own(EventTypes.KeyRequest, head, AuditResult.Pending, json => terms.WriteMembers(json, _log.Site.Settings.Guard));
+        intent = intent with { Call = new Call { Name = EventTypes.KeyRequest, Tier = Tier.One } };
+        await _log.BeginAsync(intent, waiting, cancellation).ConfigureAwait(false);
+        return await Decide(guard => guard.CreateRequestedKey(terms, by, intent.Id), CancellationToken.None)
+            .ConfigureAwait(false);
+    }
+
+    internal Task<Grant?> AnswerAsync(
+        string id,
+        ConfirmationAnswer answer,
+        ConfirmationChannel channel,
+        CancellationToken cancellation)
+    {
+        var (operation, by, why) = (AuditLog.CanonicalId(id), Person(answer.User), Reason(answer.Reason));
+        _ = answer.Scope?.Word();
+        return Decide(Answer, cancellation);
+
+        Grant? Answer(Gatekeeper guard)
+        {
+            if (answer.Scope is { } scope)
+            {
+                return guard.Approve(operation, by, scope, channel);
+            }
+
+            guard.Deny(operation, by, why, channel);
+            return null;
+        }
+    }
+
+    private async Task<SessionKeyOptions> CheckAsync(SessionKeyOptions options, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        var terms = options.Checked(_log.Drafter);
+
+        // The state knows every key but those that ended long ago, whose records are kept for ever.
+        var (isKnown, mayBeOld) = options.Id is null ? default : await _log.Committer
+            .SubmitAsync(commit => Recall(commit.State.Guard.Keys, options.Id), cancellation: cancellation)
+            .ConfigureAwait(false);
+        var isTaken = isKnown || (mayBeOld && SessionKeyHistory.Events(_log.Site, terms.Id, EventTypes.KeyCreated).Any());
+        return isTaken ? throw Gatekeeper.IdTaken() : terms;
+
+        static (bool, bool) Recall(State.KeyLedger keys, string id) => (keys.Find(id) is not null, keys.Forgotten > 0);
+    }
+
+    private Task<T> Decide<T>(Func<Gatekeeper, T> decide, CancellationToken cancellation) =>
+        _log.Committer.SubmitAsync(commit => decide(commit.Guard), cancellation: cancellation);
+
+    private Actor Person(string actor) => string.IsNullOrWhiteSpace(actor)
+        ? throw AuditException.Invalid("the guard records who changes it, so the actor's name must not be empty")
+        : new Actor(_log.Drafter.Stored("user", actor));
+
+    private string? Reason(string? reason) => string.IsNullOrWhiteSpace(reason) ? null : _log.Drafter.Stored("reason", reason);
+
+    private string ToolName(string tool) => string.IsNullOrWhiteSpace(tool)
+        ? throw AuditException.Invalid("a tool's name must not be empty")
+        : _log.Drafter.Stored("tool", tool);
+}

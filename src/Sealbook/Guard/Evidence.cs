@@ -1,0 +1,36 @@
+using Sealbook.Json;
+
+namespace Sealbook.Guard;
+
+/// <summary>What an outcome or an event shows.</summary>
+internal static class Evidence
+{
+    /// <summary>The <c>details</c> of an outcome whose action never started.</summary>
+    public static Payload Unstarted { get; } = Payload.Of(json => json.Add("started", false));
+
+    /// <summary>Whether a reservation can be given back. In doubt it cannot: a timeout may yet be mined.</summary>
+    public static bool ShowsNothingSpent(AuditEvent outcome, AuditResult result) => (result, outcome) switch
+    {
+        (AuditResult.Success or AuditResult.Unknown, _) or (_, { TxHash: not null }) => false,
+        (AuditResult.Denied or AuditResult.Escalated, _) or (_, { AmountUsd: 0 }) => true,
+        (_, { AmountUsd: not null }) => false,
+
+        // Above 128 a signal ended the command, at any point in its work.
+        (AuditResult.Failure or AuditResult.Error, _) => !(outcome.ExitCode > 128),
+        _ => outcome.Details?.ToElement().Find("started")?.Scalar() == "false",
+    };
+
+    /// <summary>Whether an event used its key. Its amount is what was attempted, so the result alone decides.</summary>
+    public static bool ShowsUse(AuditEvent item, AuditResult result) =>
+        (item.Tool ?? item.TxHash ?? (object?)item.AmountUsd) is not null
+        && !item.Type!.StartsWith("approval.", StringComparison.Ordinal)
+        && (item.TxHash is not null
+            || (result is not (AuditResult.Denied or AuditResult.Escalated or AuditResult.Failure or AuditResult.Error)
+                && item.Confirmation?.Approved != false));
+
+    /// <summary>The answer to a confirmation that the host asked for itself. Silence is none.</summary>
+    public static bool? Answer(AuditEvent item, string? type, AuditResult result) =>
+        type == "approval.granted" || item.Confirmation?.Approved == true ? true
+        : result == AuditResult.Denied && (type == "approval.denied" || item.Confirmation?.Approved == false) ? false
+        : null;
+}

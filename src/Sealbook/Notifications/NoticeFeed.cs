@@ -1,0 +1,67 @@
+using Sealbook.Guard;
+using Sealbook.Guard.State;
+
+namespace Sealbook.Notifications;
+
+/// <summary>Raises <see cref="AuditGuard.Notified"/>. With no subscriber it reads nothing.</summary>
+internal sealed class NoticeFeed(AuditLog log, HostCallbacks callbacks)
+{
+    private readonly Lock _gate = new();
+    private EventHandler<Notification>? _handlers;
+    private GuardWatcher.Watch? _watch;
+    private long? _seen;
+
+    public void Subscribe(EventHandler<Notification>? handler)
+    {
+        lock (_gate)
+        {
+            _handlers += handler;
+            _watch ??= _handlers is null ? null : log.Watcher.WatchLog();
+        }
+    }
+
+    public void Unsubscribe(EventHandler<Notification>? handler)
+    {
+        lock (_gate)
+        {
+            if ((_handlers -= handler) is null)
+            {
+                _watch?.Dispose();
+                _watch = null;
+            }
+        }
+    }
+
+    /// <summary>Takes in durable state, on the thread that commits.</summary>
+    public void Observe(RecordLink last)
+    {
+        if (_seen is { } seen && last.Seq > seen && _handlers is { } handlers)
+        {
+            Post(handlers, () => Read(last, seen));
+        }
+
+        _seen = last.Seq;
+    }
+
+    public void Raise(Notification notification) => Post(_handlers, () => [notification]);
+
+    private void Post(EventHandler<Notification>? handlers, Func<List<Notification>> find) =>
+        callbacks.Post(() => find().ForEach(notification =>
+        {
+            foreach (var handler in Delegate.EnumerateInvocationList(handlers))
+            {
+                callbacks.Run(() => handler(log.Guard, notification));
+            }
+        }));
+
+    private List<Notification> Read(RecordLink last, long seen)
+    {
+        var (found, gap) = NoticeChain.Read(log.Site, log.Origin, last, seen);
+        if (gap is not null)
+        {
+            log.Warn(gap);
+        }
+
+        return found;
+    }
+}

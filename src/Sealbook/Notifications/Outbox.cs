@@ -1,0 +1,143 @@
+using Sealbook.Guard.State;
+using Sealbook.Json;
+using Sealbook.Platform;
+using Sealbook.Sealing;
+using Sealbook.Settings;
+using Sealbook.Trust;
+
+namespace Sealbook.Notifications;
+
+/// <summary>How far one target has got.</summary>
+/// <param name="Seen">Every notification up to this record is delivered or queued.</param>
+/// <param name="Failures">The rounds that have failed in a row.</param>
+/// <param name="RetryAt">When the next is due.</param>
+/// <param name="Error">Why the last one failed.</param>
+internal sealed record Progress(long Seen, long Failures = 0, DateTimeOffset? RetryAt = null, string? Error = null)
+{
+    private static readonly TimeSpan LongestBackoff = TimeSpan.FromMinutes(15);
+
+    /// <summary>A time further off than any backoff comes from a clock that has since been set back.</summary>
+    public bool IsRetryDue(DateTimeOffset now) => RetryAt is not { } due || due <= now || due - now > LongestBackoff;
+
+    public Progress Failed(string error, DateTimeOffset now) => new(
+        Seen, Failures + 1, now + TimeSpan.FromSeconds(Math.Min(Math.Pow(2, Failures), LongestBackoff.TotalSeconds)), error);
+}
+
+/// <summary>
+/// One target's queue: a file for each notification that it has not taken. It is in the state folder, where neither
+/// deleting the cache nor editing the log folder reaches it.
+/// </summary>
+internal sealed class Outbox
+{
+    private const string Queued = ".queued";
+    private const string Rejected = ".rejected";
+
+    private readonly Disk _disk;
+    private readonly string _origin;
+    private readonly string _folder;
+
+    public Outbox(LogSite site, KnownLog known, NotifyTarget target)
+    {
+        var name = new JsonBuffer().Add("webhook", target.Webhook).Add("chat", target.ChatId).Add("command", target.Command)
+            .Add("events", target.Events);
+        (_disk, _origin, Target) = (site.Options.Disk, known.Origin, target);
+        _folder = Path.Combine(
+            site.StateFolder,
+            "notify",
+            Path.GetFileName(known.AnchorPath),
+            Sha256.Of(name.Span).ToHex()[..32]);
+    }
+
+    public NotifyTarget Target { get; }
+
+    /// <summary>The files, oldest first.</summary>
+    public List<string> Entries =>
+    [
+        .. OpenFile.NamesIn(_folder).Where(name => Path.GetExtension(name) is Queued or Rejected).Order(StringComparer.Ordinal),
+    ];
+
+    private string ProgressFile => Path.Combine(_folder, "progress.json");
+
+    public static List<Outbox> AllOf(LogSite site, KnownLog known) =>
+        [.. site.Settings.Notify.Select(target => new Outbox(site, known, target))];
+
+    public static bool WasRejected(string entry) => entry.EndsWith(Rejected, StringComparison.Ordinal);
+
+    /// <summary>A new target hears of what happens from now on, and not of the log's whole past.</summary>
+    public void Prepare(RecordLink last)
+    {
+        if (OpenFile.StampOf(ProgressFile) is null)
+        {
+            Save(new Progress(last.Seq));
+        }
+    }
+
+    /// <summary>Null when another process is delivering.</summary>
+    public FolderLock? TryLock(TimeSpan patience)
+    {
+        var held = FolderLock.Open(_folder);
+        if (held?.TryEnter(patience) == false)
+        {
+            held.Dispose();
+            return null;
+        }
+
+        return held;
+    }
+
+    /// <summary>Null for a target that no writer has prepared.</summary>
+    public Progress? Read()
+    {
+        try
+        {
+            return OpenFile.ReadAll(ProgressFile, 64 * 1024) is { } content && JsonText.Parse(content) is var json
+                ? new Progress(
+                    json.Integer("seen"),
+                    json.Integer("failures"),
+                    json.Optional("retryAt")?.Time(),
+                    json.Optional("error")?.Text())
+                : null;
+        }
+        catch (Exception error) when (error.IsShapeError())
+        {
+            // Sending everything again loses nothing.
+            return new Progress(Seen: -1);
+        }
+    }
+
+    public bool IsDue(RecordLink last, DateTimeOffset now) =>
+        Read() is { } progress && (last.Seq > progress.Seen || (progress.IsRetryDue(now) && Entries.Count > 0));
+
+    public void Save(Progress progress) => _disk.Publish(ProgressFile, Payload.Of(json => json
+        .Add("seen", progress.Seen).Add("failures", progress.Failures).Add("retryAt", progress.RetryAt)
+        .Add("error", progress.Error)).Utf8Json);
+
+    /// <summary>Queues it durably, if the target wants it. Adding one twice queues it once.</summary>
+    public void Add(Notification notification, long position)
+    {
+        if (Target.Wants(notification.Type))
+        {
+            _disk.Publish(
+                Path.Combine(_folder, $"{Math.Max(position, 0):D19}-{notification.Id}{Queued}"),
+                notification.FlatRecord);
+        }
+    }
+
+    public Notification Load(string entry)
+    {
+        var path = Path.Combine(_folder, entry);
+        try
+        {
+            return new Notification(_origin, OpenFile.ReadAll(path, 1024 * 1024) ?? []);
+        }
+        catch (Exception error) when (error.IsShapeError())
+        {
+            throw new InvalidDataException($"{path} is damaged; delete it", error);
+        }
+    }
+
+    public void Remove(string entry) => _disk.Delete(Path.Combine(_folder, entry));
+
+    public void MarkRejected(string entry) =>
+        _disk.Rename(Path.Combine(_folder, entry), Path.Combine(_folder, Path.ChangeExtension(entry, Rejected)));
+}

@@ -1,0 +1,81 @@
+using System.Globalization;
+using System.Net;
+using System.Security.Cryptography;
+using System.Text;
+using Sealbook.Settings;
+using Sealbook.Trust;
+
+namespace Sealbook.Notifications;
+
+/// <summary>Posts a notification, signed as the Standard Webhooks specification says.</summary>
+internal static class WebhookSender
+{
+    /// <summary>The target's own secret, or else one for that URL that only holders of the log's secret can derive.</summary>
+    public static string SecretOf(NotifyTarget target, KnownLog known) =>
+        target.Secret ?? NotifyTarget.SecretPrefix + Convert.ToBase64String(known.WebhookKey(target.Webhook!));
+
+    public static string Sign(string secret, string id, string timestamp, ReadOnlySpan<byte> body)
+    {
+        var key = secret.StartsWith(NotifyTarget.SecretPrefix, StringComparison.Ordinal)
+            ? Convert.FromBase64String(secret[NotifyTarget.SecretPrefix.Length..])
+            : Encoding.UTF8.GetBytes(secret);
+        byte[] signed = [.. Encoding.UTF8.GetBytes($"{id}.{timestamp}."), .. body];
+        return $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, signed))}";
+    }
+
+    public static async Task<SendFailure?> SendAsync(
+        NotifyTarget target,
+        KnownLog known,
+        Notification notification,
+        DateTimeOffset now,
+        CancellationToken cancellation)
+    {
+        using var request = Request(target, known, notification, now);
+
+        // A redirect would carry a signed body to a host that nobody chose.
+        using var client = new HttpMessageInvoker(
+            new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = !request.RequestUri!.IsLoopback });
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        deadline.CancelAfter(target.Timeout);
+        try
+        {
+            using var response = await client.SendAsync(request, deadline.Token).ConfigureAwait(false);
+            var status = response.StatusCode;
+            return response.IsSuccessStatusCode ? null : new SendFailure(
+                $"it answered with status {(int)status}",
+                IsRejection: status < HttpStatusCode.InternalServerError
+                    && status is not (HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests));
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            return new SendFailure($"it did not answer within {Duration.Format(target.Timeout)}");
+        }
+        catch (HttpRequestException error)
+        {
+            // The exception's own text may quote the URL.
+            return new SendFailure(error.HttpRequestError switch
+            {
+                HttpRequestError.NameResolutionError => "its host was not found",
+                HttpRequestError.ConnectionError => "the connection failed",
+                HttpRequestError.SecureConnectionError => "the TLS handshake failed",
+                var other => $"the request failed ({other})",
+            });
+        }
+    }
+
+    private static HttpRequestMessage Request(NotifyTarget target, KnownLog known, Notification notification, DateTimeOffset now)
+    {
+        var (url, body) = (new Uri(target.Webhook!), WebhookBodies.For(target, notification));
+        var timestamp = now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
+        var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) };
+        request.Content.Headers.ContentType = new("application/json");
+        request.Headers.Add("user-agent", "sealbook");
+        request.Headers.Add("webhook-id", notification.Id);
+        request.Headers.Add("webhook-timestamp", timestamp);
+        request.Headers.Add("webhook-signature", Sign(SecretOf(target, known), notification.Id, timestamp, body));
+        request.Headers.Authorization = url.UserInfo.Length == 0
+            ? null
+            : new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo))));
+        return request;
+    }
+}

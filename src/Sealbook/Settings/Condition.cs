@@ -1,0 +1,40 @@
+using Sealbook.Events;
+
+namespace Sealbook.Settings;
+
+/// <summary>A test of one head member. Text takes a glob, and <c>*</c> means any value.</summary>
+internal sealed record Condition(MemberInfo Info, string Text, object? Value)
+{
+    /// <summary>Whether an operation learns this member only from its outcome.</summary>
+    public bool ArrivesWithOutcome =>
+        Info.Member is Member.Result or Member.Violation or (>= Member.TxHash and <= Member.RateLimitRemaining);
+
+    /// <exception cref="AuditException">The member is unknown, or the value does not fit it.</exception>
+    public static Condition Parse(string name, string text)
+    {
+        var info = HeadMember(name);
+
+        // `txHash = true` reads naturally as "has one".
+        var isText = info.Kind is MemberKind.Text or MemberKind.Link or MemberKind.Own;
+        text = isText && text == "true" ? "*" : text;
+        return new Condition(info, text, isText || text == "*" ? null : MemberValue.FromText(info, text));
+    }
+
+    /// <exception cref="AuditException">No member that a rule can test has that name.</exception>
+    public static MemberInfo HeadMember(string name)
+    {
+        if (MemberInfo.Find(name) is { } info && CanTest(info))
+        {
+            return info;
+        }
+
+        var known = MemberInfo.All.ToArray().Where(CanTest).Select(member => member.Name);
+        throw AuditException.Invalid($"\"{name}\" is not a member of a record's head{Spelling.Suggest(name, known)}");
+    }
+
+    public bool IsMetBy(AuditEvent item, string? type, AuditResult result) =>
+        Info.Member switch { Member.Type => type, Member.Result => result, var member => item[member] } is { } actual
+        && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
+
+    private static bool CanTest(MemberInfo info) => info.Member is >= Member.Type and <= Member.SourceId;
+}
