@@ -24,6 +24,18 @@ internal static class CommandTable
         ("export", ExportCommand.Create),
         ("status", StatusCommand.Create),
 
+        // Guard
+        ("keys", KeysCommand.Create),
+        ("approvals", ApprovalCommands.Approvals),
+        ("approve", ApprovalCommands.Approve),
+        ("deny", ApprovalCommands.Deny),
+        ("grants", ApprovalCommands.Grants),
+        ("stop", HoldCommands.Stop),
+        ("pause", HoldCommands.Pause),
+        ("resume", HoldCommands.Resume),
+        ("heartbeat", HoldCommands.Heartbeat),
+        (NotifyCommand.Name, NotifyCommand.Create),
+
         // Prove
         ("verify", VerifyCommand.Create),
         ("checkpoint", CheckpointCommand.Create),

@@ -43,7 +43,8 @@ internal static class GlobalOptions
     {
         var options = parsed.LogOptions();
         var site = LogSite.ForWriting(parsed.Folder(), options);
-        options.StartMaintenance = () => MaintainCommand.StartDetached(site);
+        options.StartMaintenance = () => MaintainCommand.StartDetached(site, MaintainCommand.Name);
+        options.StartDelivery = () => NotifyCommand.StartDetached(site);
         return site;
     }
 
@@ -52,8 +53,8 @@ internal static class GlobalOptions
     /// <summary>Opens an existing log for a command that does the upkeep itself.</summary>
     public static AuditLog OpenForUpkeep(this ParseResult parsed)
     {
-        var options = parsed.LogOptions();
-        options.StartMaintenance = () => { };
-        return AuditLog.Open(LogSite.ForWriting(parsed.Folder(), options), create: false);
+        var site = parsed.SiteForWriting();
+        site.Options.StartMaintenance = () => { };
+        return AuditLog.Open(site, create: false);
     }
 }

@@ -18,10 +18,10 @@ internal static class MaintainCommand
         });
 
     // It keeps its normal priority: it takes the commit lock briefly, and a starved holder would stall every writer.
-    public static void StartDetached(LogSite site) =>
+    public static void StartDetached(LogSite site, params string[] command) =>
         ChildProcess.StartDetached([
             Environment.ProcessPath ?? throw new IOException("this program's own path is unknown"),
-            Name,
+            .. command,
             "--dir",
             site.Store.Location,
             .. site.SettingsFile is { } file ? new[] { "--config", file } : [],

@@ -20,18 +20,22 @@ internal sealed class MemberOption : Option<string>
         Description = variable is null ? description : $"{description} [default: ${variable}]";
     }
 
-    /// <summary>The event with this member set, if the flag or its variable was given.</summary>
-    public AuditEvent ApplyTo(AuditEvent item, ParseResult parsed)
+    /// <summary>A flag's text as a value of that kind.</summary>
+    public static object Parse(Option flag, MemberInfo info, string text)
     {
         try
         {
-            return (parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable))) is { } text
-                ? item.With(_info.Member, MemberValue.FromText(_info, text))
-                : item;
+            return MemberValue.FromText(info, text);
         }
         catch (AuditException)
         {
-            throw AuditException.Invalid($"{Name} must be {MemberValue.Expected(_info)}");
+            throw AuditException.Invalid($"{flag.Name} must be {MemberValue.Expected(info)}");
         }
     }
+
+    /// <summary>The event with this member set, if the flag or its variable was given.</summary>
+    public AuditEvent ApplyTo(AuditEvent item, ParseResult parsed) =>
+        (parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable))) is { } text
+            ? item.With(_info.Member, Parse(this, _info, text))
+            : item;
 }

@@ -4,6 +4,7 @@ using System.Diagnostics;
 using Sealbook.Cli.Processes;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
+using Sealbook.Guard;
 using Sealbook.Platform;
 
 namespace Sealbook.Cli.Commands;
@@ -47,7 +48,9 @@ internal static class RunCommand
         {
             try
             {
-                ending = Execute(log.BeginAsync(Intent(log, words, given), signals.Cancelled).Await(), words, signals);
+                var options = new BeginOptions { Waiting = GuardCommands.SayWaiting };
+                var operation = log.BeginAsync(Intent(log, words, given), options, signals.Cancelled).Await();
+                ending = Execute(operation, words, signals, log.Site.Settings.Guard.StopGrace);
             }
             catch (OperationCanceledException) when (signals.Received is { } signal)
             {
@@ -74,13 +77,13 @@ internal static class RunCommand
             .With(Member.Trace, given.Trace ?? trace);
     }
 
-    private static Ending Execute(Operation operation, string[] words, SignalRelay signals)
+    private static Ending Execute(Operation operation, string[] words, SignalRelay signals, TimeSpan grace)
     {
         try
         {
-            var ending = signals.Start(ChildProcess.OwnLastArguments(words)).Wait();
-            operation.FinishAsync(Outcome(ending)).Await();
-            return ending;
+            return operation.Stopped.IsCancellationRequested
+                ? throw AuditLog.AbortAsync(operation, signals.Cancelled).Await()
+                : Supervise(operation, signals.Start(ChildProcess.OwnLastArguments(words)), grace);
         }
         catch (Win32Exception error)
         {
@@ -93,12 +96,29 @@ internal static class RunCommand
         }
         catch (OperationCanceledException)
         {
-            operation
-                .FinishAsync(
-                    new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started" })
-                .Await();
+            operation.FinishUnstartedAsync(AuditResult.Cancelled, "a signal came before the command started").Await();
             throw;
         }
+    }
+
+    private static Ending Supervise(Operation operation, ChildProcess child, TimeSpan grace)
+    {
+        Ending ending;
+        var wasStopped = false;
+
+        // Disposing this waits until the whole tree has gone.
+        using (operation.Stopped.Register(() => wasStopped = new ProcessTree(child).End(grace)))
+        {
+            ending = child.Wait();
+        }
+
+        operation.FinishAsync(wasStopped ? AuditLog.AsInterrupted(Outcome(ending)) : Outcome(ending)).Await();
+        if (wasStopped)
+        {
+            Messages.Error(ErrorCodes.EmergencyStop, "an emergency stop ended the command; `sealbook status` says why");
+        }
+
+        return wasStopped ? new Ending(ExitCode.RunRefused, null) : ending;
     }
 
     private static AuditEvent Outcome(Ending ending) => new()

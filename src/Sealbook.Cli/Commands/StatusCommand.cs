@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
+using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Notifications;
 using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
@@ -39,7 +41,9 @@ internal static class StatusCommand
             .Add("bytes", status.Bytes)
             .Add("openOperations", status.Head?.State.Open.Count)
             .Add("settings", site.SettingsFile)
-            .Add("maintenanceError", status.MaintenanceError);
+            .Add("maintenanceError", status.MaintenanceError)
+            .AddObject("guard", status.Guard, GuardStatus.Write)
+            .AddObjects("notifications", status.Deliveries, DeliveryStatus.Write);
         return status.Last is { } last
             ? json.Name("last"u8).StartObject().Add("seq", last.Seq).Add("ts", last.Time).Add("type", last.Type).EndObject()
             : json;
@@ -54,6 +58,12 @@ internal static class StatusCommand
                 : status.Segments > 0 ? "works"
                 : "no log yet; the first write creates it",
             status.Problem is null ? Colour.Green : Colour.Red);
+        if (status.Guard is { } guard)
+        {
+            GuardView.Summary(GuardCommands.ToElement(guard));
+        }
+
+        status.Deliveries.ForEach(target => GuardView.Delivery(NotifyCommand.ToElement(target)));
         Style.Field("Log", site.Store.Location);
         Style.Field(
             "Size",

@@ -19,6 +19,10 @@ internal sealed unsafe class ChildProcess
 
     private ChildProcess(int pid) => _pid = pid;
 
+    public int Id => _pid;
+
+    public bool HasEnded => _hasEnded;
+
     /// <summary>Starts a command that shares this process's stdio, environment and process group.</summary>
     /// <exception cref="Win32Exception">It could not be started.</exception>
     public static ChildProcess Start(IReadOnlyList<byte[]> command)

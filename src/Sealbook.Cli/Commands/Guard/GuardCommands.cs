@@ -1,0 +1,101 @@
+using System.CommandLine;
+using System.Text.Json;
+using Sealbook.Cli.Terminal;
+using Sealbook.Guard;
+using Sealbook.Guard.State;
+using Sealbook.Json;
+using Sealbook.Writing;
+
+namespace Sealbook.Cli.Commands;
+
+/// <summary>What the guard's commands share.</summary>
+internal static class GuardCommands
+{
+    /// <summary>What an operator's command did: one line for people, and the same for programs.</summary>
+    public sealed record Done(string Text, Func<JsonBuffer, JsonBuffer> Members);
+
+    public static Option<string> Flag(string name, string description, string value = "TEXT") =>
+        new(name) { Description = description, HelpName = value };
+
+    public static Option<string> Reason() => Flag("--reason", "Why, for the record");
+
+    /// <summary>For a command that changes the guard in someone's name. Only one that may come first creates a log.</summary>
+    public static Command Operates(this Command command, Func<ParseResult, AuditGuard, string, Done> action, bool creates = false)
+    {
+        var by = Flag("--by", "Who does it, for the record [default: this account]", "NAME");
+        command.Add(by);
+        return command.Reports((parsed, asJson) =>
+        {
+            using var log = parsed.OpenLog(creates);
+            var account = Environment.UserName is { Length: > 0 } name ? name : "operator";
+            var done = action(parsed, log.Guard, parsed.GetValue(by) ?? account);
+            if (asJson)
+            {
+                Output.Object(done.Members);
+            }
+            else
+            {
+                Output.Line(done.Text);
+            }
+
+            return ExitCode.Done;
+        });
+    }
+
+    /// <summary>The guard's state, authenticated as a writer would. It writes no record, and no log has an empty one.</summary>
+    public static GuardStatus ReadStatus(LogSite site)
+    {
+        try
+        {
+            using var writer = LogWriter.Open(site, create: false);
+            return new GuardStatus(writer.Probe().State.Guard, site.Settings, site.Now).ReadIntents(site);
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
+        {
+            Messages.Note($"there is no log at {site.Store.Location} yet");
+            return new GuardStatus(new GuardState(), site.Settings, site.Now);
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
+        {
+            throw AuditException.Unreadable(error.Message, error);
+        }
+    }
+
+    /// <summary>For a command that lists one of the arrays of the guard's state.</summary>
+    public static Command Lists(this Command command, string member, string whenEmpty, Action<JsonElement> print) =>
+        command.Reports((parsed, asJson) =>
+        {
+            using var site = parsed.SiteForWriting();
+            return List(ToElement(ReadStatus(site)).Items(member), asJson, whenEmpty, print);
+        });
+
+    public static JsonElement ToElement(GuardStatus status) => Payload.Of(json => GuardStatus.Write(status, json)).ToElement();
+
+    /// <summary>Prints items as they come: as one JSON array, or each for people.</summary>
+    public static int List(IEnumerable<JsonElement> items, bool asJson, string whenEmpty, Action<JsonElement> print)
+    {
+        var isEmpty = true;
+        foreach (var item in items)
+        {
+            if (asJson)
+            {
+                Output.Write(isEmpty ? "[" : ",");
+                Output.Write(TerminalText.Escape(item.Utf8()));
+            }
+            else
+            {
+                print(item);
+            }
+
+            isEmpty = false;
+        }
+
+        Output.Write(asJson ? (isEmpty ? "[]\n" : "]\n") : isEmpty ? $"{whenEmpty}\n" : "");
+        return ExitCode.Done;
+    }
+
+    /// <summary>Tells whoever started a command why it has not gone ahead yet.</summary>
+    public static void SayWaiting(Admission admission) => Messages.Note(
+        $"waiting until {GuardView.Time(admission.Request!.ExpiresAt)} for a Tier {(int)admission.Request.Tier} confirmation: "
+        + $"sealbook approve {admission.Intent.Id}");
+}

@@ -1,0 +1,92 @@
+using System.CommandLine;
+using System.Text.Json;
+using Sealbook.Cli.Terminal;
+using Sealbook.Guard.State;
+using Sealbook.Json;
+using Sealbook.Notifications;
+using Sealbook.Writing;
+
+namespace Sealbook.Cli.Commands;
+
+/// <summary>
+/// Delivers notifications: when asked to, and as the detached process that a short-lived command hands them to.
+/// </summary>
+internal static class NotifyCommand
+{
+    public const string Name = "notify";
+
+    private const string Background = "--background";
+
+    // A retry further off than this is left to the next command that writes.
+    private static readonly TimeSpan LongestStay = TimeSpan.FromSeconds(40);
+
+    public static Command Create()
+    {
+        var background = new Option<bool>(Background) { Hidden = true };
+        var secrets = new Command("secrets", "Print the secret that signs each webhook").Reports(PrintSecrets);
+        return new Command(Name, "Send pending notifications now, and say how each target stands") { background, secrets }
+            .Reports((parsed, asJson) =>
+            {
+                using var site = parsed.SiteForWriting();
+                using var writer = LogWriter.Open(site, create: false);
+                var couriers = Outbox.AllOf(site, writer.Known)
+                    .ConvertAll(outbox => new Courier(site, writer.Known, outbox, () => Task.FromResult(LastNotice(writer))));
+                var stays = parsed.GetValue(background);
+                Task.WhenAll(couriers.Select(courier => Task.Run(() => DeliverAsync(site, courier, stays)))).Await();
+                return stays ? ExitCode.Done : Report(DeliveryStatus.Of(site, writer.Known, LastNotice(writer)), asJson);
+            });
+    }
+
+    public static void StartDetached(LogSite site) => MaintainCommand.StartDetached(site, Name, Background);
+
+    public static JsonElement ToElement(DeliveryStatus status) =>
+        Payload.Of(json => DeliveryStatus.Write(status, json)).ToElement();
+
+    private static async Task DeliverAsync(LogSite site, Courier courier, bool stays)
+    {
+        while (await courier.DeliverAsync(ignoreBackoff: !stays, CancellationToken.None) - site.Now is { } wait
+            && stays && wait < LongestStay)
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(Math.Max(0, wait.TotalMilliseconds) + 20));
+        }
+    }
+
+    private static RecordLink LastNotice(LogWriter writer)
+    {
+        lock (writer)
+        {
+            try
+            {
+                return writer.Probe().State.Guard.LastNotice;
+            }
+            catch (AuditException error)
+            {
+                // What is already queued can still go, and may be the news of this very failure.
+                Messages.Warning(error.Message);
+                return RecordLink.None;
+            }
+        }
+    }
+
+    private static int Report(List<DeliveryStatus> targets, bool asJson)
+    {
+        GuardCommands.List(targets.Select(ToElement), asJson, "The settings have no [[notify]] table.", GuardView.Delivery);
+        return targets.Exists(target => target.Pending > 0) ? ExitCode.Refused : ExitCode.Done;
+    }
+
+    private static int PrintSecrets(ParseResult parsed, bool asJson)
+    {
+        using var site = parsed.SiteForWriting();
+        using var writer = LogWriter.Open(site, create: false);
+        var secrets = site
+            .Settings.Notify.Where(target => target.Webhook is not null)
+            .Select(target =>
+                Payload.Of(json =>
+                    json.Add("target", target.ToString()).Add("secret", WebhookSender.SecretOf(target, writer.Known))));
+        return GuardCommands.List(
+            secrets.Select(secret => secret.ToElement()),
+            asJson,
+            "The settings have no webhook.",
+            secret => Output.Line($"{secret.Text("secret")}  {secret.Text("target")}"));
+    }
+}
