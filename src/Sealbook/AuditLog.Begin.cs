@@ -66,8 +66,8 @@ public sealed partial class AuditLog
         if (admission.Request is { } request)
         {
             // The timer, not the clock, ends the wait, so that a clock set back cannot prolong it.
-            var left = TimeSpan.FromMilliseconds(
-                Math.Clamp(Math.Ceiling((request.ExpiresAt - Site.Now).TotalMilliseconds), 0, int.MaxValue));
+            var milliseconds = Math.Ceiling((request.ExpiresAt - Site.Now).TotalMilliseconds);
+            var left = TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, int.MaxValue));
             using var either = CancellationTokenSource.CreateLinkedTokenSource(watch.Ended, cancellation);
             await Task.Delay(left < patience ? left : patience, Site.Time, either.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -25,7 +25,7 @@ internal sealed class Classifier(AuditSettings settings, KeyedHasher hasher, str
         var isIntent = result == AuditResult.Pending;
         var name = given.Tool ?? (isIntent ? type : null);
         var rule = RuleFor(name, given.Server);
-        var tool = new ToolClassifier(given, rule, options.LevelHint);
+        var tool = new ToolClassifier(given, rule, options.LevelHint, isIntent);
         var (item, contracts) = (tool.Item, tool.Contracts);
         var counters = CountersOf(item, type, result, tool.EffectiveTier);
         var endsSession = type is "session.ended" or "session.killed" ? HashOf("session", item.Session) : null;

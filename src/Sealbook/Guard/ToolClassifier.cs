@@ -15,7 +15,7 @@ internal readonly struct ToolClassifier
     private readonly ToolRule? _rule;
     private readonly string? _contract;
 
-    public ToolClassifier(AuditEvent given, ToolRule? rule, Level? hint)
+    public ToolClassifier(AuditEvent given, ToolRule? rule, Level? hint, bool isIntent)
     {
         (_given, _rule) = (given, rule);
         var parameters = (rule?.AmountUsd ?? rule?.Contract) is null ? default : given.Params?.ToElement() ?? default;
@@ -33,7 +33,7 @@ internal readonly struct ToolClassifier
         // A rule that gives a tier or a level is not overruled by a caller who says "read".
         var saysRead = rule is { Level: null, Tier: { } ruled } ? ruled == Tier.None : level == Level.Read || tier == Tier.None;
         IsRead = saysRead && (level ?? hint) is null or Level.Read && !(usd > 0);
-        Item = rule is null && hint is null && given.EffectiveTier is null ? given : given.With(
+        Item = rule is null && hint is null && (!isIntent || given.EffectiveTier is null) ? given : given.With(
         [
             (Member.Tier, tier), (Member.EffectiveTier, effective == tier && given.EffectiveTier is null ? null : effective),
             (Member.Level, level ?? hint), (Member.Risk, rule?.Risk > (given.Risk ?? (Risk)(-1)) ? rule.Risk : given.Risk),
