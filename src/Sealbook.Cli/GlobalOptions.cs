@@ -43,6 +43,7 @@ internal static class GlobalOptions
     {
         var options = parsed.LogOptions();
         var site = LogSite.ForWriting(parsed.Folder(), options);
+        options.HasOneCaller = true;
         options.StartMaintenance = () => MaintainCommand.StartDetached(site, MaintainCommand.Name);
         options.StartDelivery = () => NotifyCommand.StartDetached(site);
         return site;

@@ -34,7 +34,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, hasher), _classifier, site.Time);
         _callbacks = new HostCallbacks(error => Warn($"an event handler threw: {error.Message}"));
         _backlog = new Backlog(site, OnDegradedChanged);
-        Committer = new GroupCommitter(writer, _backlog);
+        Committer = new GroupCommitter(writer, _backlog, site.Options.HasOneCaller);
         Committer.Starting += OnStarting;
         Committer.Committed += Observe;
         _maintenance = new MaintenanceScheduler(this);

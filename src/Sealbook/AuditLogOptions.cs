@@ -40,6 +40,9 @@ public sealed class AuditLogOptions
     /// <summary>What <see cref="ApprovalScope.Workspace"/> is tied to. The default is the working folder.</summary>
     public string? Workspace { get; set; }
 
+    /// <summary>Lets a command commit on its own thread from the start, and so start no other.</summary>
+    internal bool HasOneCaller { get; set; }
+
     internal Disk Disk { get; set; } = Disk.Real;
 
     /// <summary>Starts compression and retention elsewhere, for a process that will not live to finish them.</summary>

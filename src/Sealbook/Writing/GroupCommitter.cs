@@ -1,23 +1,38 @@
+using System.Diagnostics;
+
 namespace Sealbook.Writing;
 
 /// <summary>
 /// Lets concurrent callers share one signature and one fsync. There is no timer: whoever finds no commit under way
 /// starts one, and those who arrive meanwhile go into the next.
 /// </summary>
-internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThreadPoolWorkItem
+/// <remarks>
+/// Handing a commit to another thread and back costs a third of an fsync, so a caller that has been alone for a few
+/// commits does them itself. Every so often it hands one over all the same: if it only seemed alone, because it starts
+/// many writes before it awaits any, those then get to queue up.
+/// </remarks>
+internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool hasOneCaller)
 {
+    private const int AloneAfter = 3;
+    private const int HandOverEvery = 32;
+
     private readonly Lock _gate = new();
     private Queue<PendingWrite> _arrived = new();
     private Queue<PendingWrite> _waiting = new();
     private TaskCompletionSource? _idle;
     private bool _isCommitting;
     private bool _isClosed;
+    private long _loneCommits;
 
     /// <summary>Raised under the lock before anything is composed, with the state as other processes left it.</summary>
     public event Action<Commit>? Starting;
 
     /// <summary>Raised once a commit is durable, before its callers resume.</summary>
     public event Action<LogState>? Committed;
+
+    private CommitThread Thread => field ??= new CommitThread(CommitUntilDone);
+
+    private bool IsAlone => hasOneCaller || (_loneCommits >= AloneAfter && _loneCommits % HandOverEvery != 0);
 
     /// <summary>
     /// Runs <paramref name="compose"/> under the commit lock, and completes once what it added is durable. If it throws
@@ -42,8 +57,16 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThrea
             _isCommitting = true;
         }
 
-        // Queued locally, the commit runs on a lone caller's own thread as soon as it awaits.
-        ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: true);
+        // A thread with a synchronisation context, such as a user interface's, is never kept waiting.
+        if (IsAlone && SynchronizationContext.Current is null)
+        {
+            CommitHere(write);
+        }
+        else
+        {
+            Thread.Wake();
+        }
+
         return write.Task;
     }
 
@@ -57,25 +80,44 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThrea
         }
     }
 
-    void IThreadPoolWorkItem.Execute()
+    private void CommitHere(PendingWrite own)
     {
-        for (var isLast = false; !isLast;)
+        // Others' records may join this commit, and must not take their trace from this caller.
+        var activity = Activity.Current;
+        Activity.Current = null;
+        var isDone = CommitAndResume(own);
+        Activity.Current = activity;
+        if (!isDone)
         {
-            var batch = CommitOnce();
-            isLast = TryStop();
-            for (var i = 0; i < batch.Count; i++)
+            Thread.Wake();
+        }
+    }
+
+    private void CommitUntilDone()
+    {
+        while (!CommitAndResume(own: null))
+        {
+        }
+    }
+
+    /// <summary>Returns true when nothing is left to commit.</summary>
+    private bool CommitAndResume(PendingWrite? own)
+    {
+        var batch = CommitOnce();
+        var isDone = TryStop(wasAlone: batch.Count == 1);
+        foreach (var write in batch)
+        {
+            if (write == own)
             {
-                // With nothing left to commit, one caller may resume on this thread and save a hand-over.
-                if (isLast && i == batch.Count - 1)
-                {
-                    batch[i].Execute();
-                }
-                else
-                {
-                    ThreadPool.UnsafeQueueUserWorkItem(batch[i], preferLocal: false);
-                }
+                write.Execute();
+            }
+            else
+            {
+                ThreadPool.UnsafeQueueUserWorkItem(write, preferLocal: false);
             }
         }
+
+        return isDone;
     }
 
     private List<PendingWrite> CommitOnce()
@@ -138,11 +180,12 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog) : IThrea
         return _waiting.Count > 0;
     }
 
-    private bool TryStop()
+    private bool TryStop(bool wasAlone)
     {
         lock (_gate)
         {
             _isCommitting = _waiting.Count + _arrived.Count > 0;
+            _loneCommits = wasAlone && !_isCommitting ? _loneCommits + 1 : 0;
             if (!_isCommitting)
             {
                 _idle?.TrySetResult();

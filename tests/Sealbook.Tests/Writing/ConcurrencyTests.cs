@@ -32,6 +32,27 @@ public sealed class ConcurrencyTests : IDisposable
     }
 
     [Fact]
+    public Task A_caller_that_was_alone_and_then_starts_a_burst_soon_shares_commits_too() => Task.Run(async () =>
+    {
+        var disk = new FailingDisk();
+        _home.Disk = disk;
+        await using var log = _home.Open();
+        for (var i = 0; i < 10; i++)
+        {
+            await log.AppendAsync(new ToolCall("alone"));
+        }
+
+        using var allStarted = new ManualResetEventSlim();
+        var (caller, before) = (Thread.CurrentThread, disk.Syncs);
+        disk.BeforeSync = () => _ = Thread.CurrentThread == caller || allStarted.Wait(Wait.Patience);
+        var burst = Enumerable.Range(0, 500).Select(_ => log.AppendAsync(new ToolCall("burst"))).ToList();
+        allStarted.Set();
+        await Task.WhenAll(burst);
+
+        Assert.InRange(disk.Syncs - before, 2, 34);
+    });
+
+    [Fact]
     public async Task Many_writers_with_many_threads_make_one_chain_across_rotations()
     {
         _home.WriteSettings("rotation.max_size_mb = 0.05");
