@@ -20,12 +20,10 @@ internal static class ExitCode
 
     public static int For(AuditException error) => error.Code switch
     {
-        ErrorCodes.WriteFailed => Refused,
         ErrorCodes.LogDamaged or ErrorCodes.SourceAltered => Tampered,
         _ when error is RefusedException => Refused,
         ErrorCodes.WriteFailed or ErrorCodes.EmergencyStop or ErrorCodes.LimitReached or ErrorCodes.IllegalTransition => Refused,
         ErrorCodes.ApprovalMissing or ErrorCodes.ApprovalWithdrawn => Refused,
-        ErrorCodes.LogDamaged => Tampered,
         _ => CannotJudge,
     };
 }
