@@ -21,7 +21,7 @@ public sealed class RowFilter
         Conditions =
         [
             .. terms.Where(term => term.Facet.Members.Length > 0).GroupBy(term => term.Facet, term => term.Value)
-                .Select(values => new Condition(values.Key, [.. values])),
+                .Select(values => new FacetCondition(values.Key, [.. values])),
         ];
         Search = ValuesOf("search") is [_, ..] needles ? new TextSearch(needles) : null;
         Since = ValuesOf("since").Select(Instant).Min();
@@ -41,7 +41,7 @@ public sealed class RowFilter
     internal static RowFilter Everything => Default.Where("all", "true");
 
     /// <summary>The conditions on members of the head.</summary>
-    internal Condition[] Conditions { get; }
+    internal FacetCondition[] Conditions { get; }
 
     internal TextSearch? Search { get; }
 

@@ -75,7 +75,7 @@ internal sealed class BlockIndex(IndexStore store, RecordWindow records) : IRowI
 
     public void Dispose() => store.Dispose();
 
-    private static void Narrow(List<int> rows, Block block, Condition condition)
+    private static void Narrow(List<int> rows, Block block, FacetCondition condition)
     {
         var isMet = new bool[block.Count];
         foreach (var column in condition.Facet.Members.Select(member => block[member]).OfType<Column>())

@@ -42,7 +42,7 @@ internal sealed class BlockPlan
     // Its terms and counts then include records that this query must not see yet.
     private bool IsAhead(int number) => _blocks[number].LastSeq >= _size;
 
-    private long[] LookUp(IndexTables tables, Condition condition)
+    private long[] LookUp(IndexTables tables, FacetCondition condition)
     {
         var (hits, foundIn) = (new long[_blocks.Length], new int[_blocks.Length]);
         Array.Fill(hits, Absent);

@@ -5,7 +5,7 @@ using Sealbook.Settings;
 namespace Sealbook.Query.Filters;
 
 /// <summary>A row meets this when one of the facet's members has one of the values.</summary>
-internal sealed record Condition(Facet Facet, string[] Values)
+internal sealed record FacetCondition(Facet Facet, string[] Values)
 {
     /// <summary>Whether only these very values match, so that an index can look them up.</summary>
     public bool IsLiteral => Facet.Comparison is Comparison.Exact or Comparison.Switch
