@@ -40,6 +40,7 @@ internal static class CommandTable
         ("verify", VerifyCommand.Create),
         ("checkpoint", CheckpointCommand.Create),
         ("prove", ProveCommand.Create),
+        (WitnessCommand.Name, WitnessCommand.Create),
         ("signer", SignerCommand.Create),
         ("hash", HashCommand.Create),
 

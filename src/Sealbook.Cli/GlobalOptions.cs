@@ -45,6 +45,7 @@ internal static class GlobalOptions
         var site = LogSite.ForWriting(parsed.Folder(), options);
         options.HasOneCaller = true;
         options.StartMaintenance = () => MaintainCommand.StartDetached(site, MaintainCommand.Name);
+        options.StartWitnessing = () => WitnessCommand.StartDetached(site);
         options.StartDelivery = () => NotifyCommand.StartDetached(site);
         return site;
     }

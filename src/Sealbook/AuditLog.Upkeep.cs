@@ -2,6 +2,7 @@ using Sealbook.Events;
 using Sealbook.Retention;
 using Sealbook.Sealing;
 using Sealbook.Settings;
+using Sealbook.Witnessing;
 using Sealbook.Writing;
 
 namespace Sealbook;
@@ -56,6 +57,12 @@ public sealed partial class AuditLog
                 return handover.To;
             },
             cancellation: cancellationToken);
+
+    /// <summary>Sends the latest checkpoint to every witness now. One that is down or refuses is in the answer.</summary>
+    /// <exception cref="AuditException">The log cannot be read, or the cosignatures cannot be stored.</exception>
+    public async Task<IReadOnlyList<WitnessStatus>> SyncWitnessesAsync(CancellationToken cancellationToken = default) =>
+        await Task.Run(() => WitnessSync.RunAsync(Site, onlyIfBehind: false, cancellationToken), cancellationToken)
+            .ConfigureAwait(false);
 
     /// <summary>
     /// The way on after a real loss, of records or of the key. Moves what is left, unchanged, to a subfolder, and starts a

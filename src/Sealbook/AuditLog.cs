@@ -3,6 +3,7 @@ using Sealbook.Guard;
 using Sealbook.Notifications;
 using Sealbook.Redaction;
 using Sealbook.Retention;
+using Sealbook.Witnessing;
 using Sealbook.Writing;
 
 namespace Sealbook;
@@ -20,6 +21,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     private readonly HostCallbacks _callbacks;
     private readonly Classifier _classifier;
     private readonly Dispatcher? _dispatcher;
+    private readonly WitnessScheduler? _witnesses;
     private readonly Lock _gate = new();
     private ITimer? _retries;
     private Task? _closing;
@@ -42,6 +44,11 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         Watcher = new GuardWatcher(CatchUpAsync, Warn);
         Notices = new NoticeFeed(this, _callbacks);
         _dispatcher = site.Settings.Notify.Count > 0 ? new Dispatcher(site, writer.Known, CatchUpAsync, Warn) : null;
+        if (site.Settings.Witnesses.Any(witness => witness.Url is not null))
+        {
+            _witnesses = new WitnessScheduler(site, Warn);
+            Committer.Committed += _ => _witnesses.NoteGrowth();
+        }
     }
 
     /// <summary>Raised when an outcome could not be written, and again for each one that finds the buffer full.</summary>
@@ -164,6 +171,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             }
 
             log._maintenance.Start();
+            log._witnesses?.Start();
             return log;
         }
         catch
@@ -287,8 +295,10 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
 
         await (_dispatcher?.CloseAsync() ?? Task.CompletedTask).ConfigureAwait(false);
+        await (_witnesses?.StopAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await _callbacks.DrainAsync().ConfigureAwait(false);
         _dispatcher?.Dispose();
+        _witnesses?.Dispose();
         _maintenance.Dispose();
         Writer.Dispose();
         Site.Dispose();

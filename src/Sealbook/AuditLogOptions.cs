@@ -51,6 +51,9 @@ public sealed class AuditLogOptions
     /// <summary>Starts the delivery of notifications elsewhere, for a process that will not live to retry them.</summary>
     internal Action? StartDelivery { get; set; }
 
+    /// <summary>Starts a round with the witnesses elsewhere, for a process that must not wait for them.</summary>
+    internal Action? StartWitnessing { get; set; }
+
     /// <summary>Takes what retention removed out of the search index. Unless it returns true, the index is deleted.</summary>
     internal Func<LogSite, bool>? UpdateIndex { get; set; }
 }

@@ -33,6 +33,9 @@ public static class ErrorCodes
     /// <summary>No record has that id or <c>seq</c>.</summary>
     public const string RecordNotFound = "RECORD_NOT_FOUND";
 
+    /// <summary>No witness has cosigned a checkpoint that holds the record.</summary>
+    public const string NotWitnessed = "NOT_WITNESSED";
+
     /// <summary>A cursor is malformed, is from another log, or is behind what retention has removed.</summary>
     public const string CursorInvalid = "CURSOR_INVALID";
 

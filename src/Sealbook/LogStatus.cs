@@ -5,6 +5,7 @@ using Sealbook.Notifications;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Retention;
+using Sealbook.Witnessing;
 using Sealbook.Writing;
 
 namespace Sealbook;
@@ -37,11 +38,14 @@ internal sealed class LogStatus
 
     public List<DeliveryStatus> Deliveries { get; private set; } = [];
 
+    public List<WitnessStatus> Witnesses { get; private set; } = [];
+
     public static LogStatus Of(LogSite site)
     {
         var status = new LogStatus();
         status.Attempt(() => status.Probe(site));
         status.Attempt(() => status.Measure(site));
+        status.Witnesses = WitnessStatus.AllOf(site, status.Origin);
         return status;
     }
 

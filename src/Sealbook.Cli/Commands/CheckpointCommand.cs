@@ -1,16 +1,18 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
-using Sealbook.Proofs;
 
 namespace Sealbook.Cli.Commands;
 
 internal static class CheckpointCommand
 {
     public static Command Create() =>
-        new Command("checkpoint", "Print the latest signed checkpoint, to keep somewhere else").Reports(
+        new Command("checkpoint", "Print the latest signed checkpoint, to keep somewhere else")
+        {
+            WitnessOptions.Witnessed,
+        }.Reports(
             (parsed, asJson) =>
             {
-                using var prover = LogProver.Open(parsed.SiteForReading());
+                using var prover = parsed.OpenProver();
                 var checkpoint = prover.Tree.Checkpoint;
                 if (asJson)
                 {

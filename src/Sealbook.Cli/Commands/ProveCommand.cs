@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
-using Sealbook.Proofs;
 using Sealbook.Query;
 
 namespace Sealbook.Cli.Commands;
@@ -14,11 +13,12 @@ internal static class ProveCommand
         return new Command("prove", "Print a proof that one record is in the log, which anyone can check offline")
         {
             record,
+            WitnessOptions.Witnessed,
         }.Reports(
             (parsed, asJson) =>
             {
                 var seq = SeqOf(parsed.GetRequiredValue(record).Trim(), parsed);
-                using var prover = LogProver.Open(parsed.SiteForReading());
+                using var prover = parsed.OpenProver();
                 var proof = prover.Prove(seq);
                 if (asJson)
                 {

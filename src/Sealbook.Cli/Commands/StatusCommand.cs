@@ -4,6 +4,7 @@ using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Verification;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -43,7 +44,8 @@ internal static class StatusCommand
             .Add("settings", site.SettingsFile)
             .Add("maintenanceError", status.MaintenanceError)
             .AddObject("guard", status.Guard, GuardStatus.Write)
-            .AddObjects("notifications", status.Deliveries, DeliveryStatus.Write);
+            .AddObjects("notifications", status.Deliveries, DeliveryStatus.Write)
+            .AddObjects("witnesses", status.Witnesses, WitnessStatus.Write);
         return status.Last is { } last
             ? json.Name("last"u8).StartObject().Add("seq", last.Seq).Add("ts", last.Time).Add("type", last.Type).EndObject()
             : json;
@@ -76,6 +78,7 @@ internal static class StatusCommand
             status.Last is { } last ? $"seq {last.Seq} at {Timestamp.Format(last.Time)}, {last.Type}" : null);
         Style.Field("Open", status.Head is { State.Open.Count: > 0 and var open } ? ReportWriter.Count(open, "operation") : null);
         Style.Field("Signer", status.Vkey);
+        status.Witnesses.ForEach(WitnessCommand.Print);
         Style.Field(
             "Retention",
             retention.Enabled ? $"whole for {retention.SummarizeAfterDays} days, summaries to {retention.KeepDays} days" : "off");

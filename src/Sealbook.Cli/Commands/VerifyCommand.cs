@@ -4,10 +4,10 @@ using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
-using Sealbook.Proofs;
 using Sealbook.Query;
 using Sealbook.Query.Exporting;
 using Sealbook.Verification;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -55,6 +55,10 @@ internal static class VerifyCommand
             MinKeep,
             MinWhole,
             AcceptBreak,
+            WitnessOptions.Witness,
+            WitnessOptions.Quorum,
+            WitnessOptions.Policy,
+            WitnessOptions.Within,
         }.Reports(
             (parsed, asJson) =>
             {
@@ -92,7 +96,7 @@ internal static class VerifyCommand
     {
         using var site = parsed.SiteForReading(folder);
         using var progress = ProgressBar.OnTerminal("Verifying");
-        var options = new VerifyOptions
+        var options = WitnessOptions.Read(parsed) with
         {
             Vkey = GivenVkey(parsed),
             Checkpoint = parsed.GetValue(Checkpoint) is { } file ? new Input(file).ReadText(MaxNoteBytes) : null,
@@ -116,18 +120,31 @@ internal static class VerifyCommand
         }
 
         var given = GivenVkey(parsed) is { } vkey ? UserInput.Vkey(vkey) : null;
+        var policy = PolicyForFile(parsed);
         using var file = input.Open();
         using var text = new PeekedStream(TextInput.AsUtf8(file), length: 256);
         if (!BundleCheck.IsBundle(text.Start))
         {
-            return RecordProof.Verify(ReadProof(text, input), TrustedFor);
+            return WitnessAudit.VerifyProof(ReadProof(text, input), TrustedFor, policy, DateTimeOffset.UtcNow);
+        }
+
+        if (policy.IsRequired)
+        {
+            throw AuditException.Invalid("a bundle carries no cosignatures; check the log, or a proof from `prove --witnessed`");
         }
 
         // A bundle can be read as it is, so only JSON repeats its lines.
         var report = BundleCheck.Verify(text, TrustedFor, input.Name);
         return asJson ? report : report with { Proven = [] };
 
-        string? TrustedFor(string origin) => given ?? RememberedVkey(parsed, origin);
+        string? TrustedFor(string origin) => given ?? policy.VkeyFor(origin) ?? RememberedVkey(parsed, origin);
+    }
+
+    // The settings' quorum is about this machine's own log, so a file from anywhere meets it only on request.
+    private static WitnessPolicy PolicyForFile(ParseResult parsed)
+    {
+        using var site = WitnessOptions.AreGiven(parsed) ? parsed.SiteForReading() : null;
+        return WitnessPolicy.Of(WitnessOptions.Read(parsed), site?.Settings ?? new());
     }
 
     private static string ReadProof(Stream text, Input input)

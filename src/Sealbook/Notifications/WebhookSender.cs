@@ -31,10 +31,7 @@ internal static class WebhookSender
         CancellationToken cancellation)
     {
         using var request = Request(target, known, notification, now);
-
-        // A redirect would carry a signed body to a host that nobody chose.
-        using var client = new HttpMessageInvoker(
-            new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = !request.RequestUri!.IsLoopback });
+        using var client = new HttpMessageInvoker(HandlerFor(request.RequestUri!));
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(target.Timeout);
         try
@@ -52,16 +49,22 @@ internal static class WebhookSender
         }
         catch (HttpRequestException error)
         {
-            // The exception's own text may quote the URL.
-            return new SendFailure(error.HttpRequestError switch
-            {
-                HttpRequestError.NameResolutionError => "its host was not found",
-                HttpRequestError.ConnectionError => "the connection failed",
-                HttpRequestError.SecureConnectionError => "the TLS handshake failed",
-                var other => $"the request failed ({other})",
-            });
+            return new SendFailure(CauseOf(error));
         }
     }
+
+    // A redirect would carry a signed body to a host that nobody chose.
+    public static SocketsHttpHandler HandlerFor(Uri url) =>
+        new() { AllowAutoRedirect = false, UseCookies = false, UseProxy = !url.IsLoopback };
+
+    // The exception's own text may quote the URL.
+    public static string CauseOf(HttpRequestException error) => error.HttpRequestError switch
+    {
+        HttpRequestError.NameResolutionError => "its host was not found",
+        HttpRequestError.ConnectionError => "the connection failed",
+        HttpRequestError.SecureConnectionError => "the TLS handshake failed",
+        var other => $"the request failed ({other})",
+    };
 
     private static HttpRequestMessage Request(NotifyTarget target, KnownLog known, Notification notification, DateTimeOffset now)
     {

@@ -26,6 +26,19 @@ internal sealed class FolderLock : IDisposable
     /// <summary>Null when there is no such folder.</summary>
     public static FolderLock? Open(string path) => OpenFile.ForReading(path) is { } folder ? new FolderLock(folder) : null;
 
+    /// <summary>The folder, locked. Null when someone else still holds it after the timeout.</summary>
+    public static FolderLock? Enter(string path, TimeSpan timeout)
+    {
+        var held = Open(path) ?? throw new DirectoryNotFoundException($"{path} is gone");
+        if (held.TryEnter(timeout))
+        {
+            return held;
+        }
+
+        held.Dispose();
+        return null;
+    }
+
     /// <summary>Polls, because a blocking <c>flock</c> has no deadline.</summary>
     public bool TryEnter(TimeSpan timeout, bool shared = false)
     {

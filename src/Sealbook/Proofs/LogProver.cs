@@ -1,5 +1,6 @@
 using Sealbook.Format;
 using Sealbook.Reading;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Proofs;
 
@@ -30,13 +31,24 @@ public sealed class LogProver : IDisposable
     /// <exception cref="AuditException">There is no log, or it is damaged, or it is signed with an HMAC secret.</exception>
     public static LogProver Open(string folder, AuditLogOptions? options = null) => Open(LogSite.ForReading(folder, options));
 
+    /// <summary>Opens the log as it stood at its latest cosigned checkpoint, so that proofs carry the cosignatures.</summary>
+    /// <exception cref="AuditException">There is no log, or it is damaged, or nobody has cosigned it.</exception>
+    public static LogProver OpenWitnessed(string folder, AuditLogOptions? options = null) =>
+        Open(LogSite.ForReading(folder, options), witnessed: true);
+
     /// <summary>A C2SP <c>tlog-proof</c> that a record is in the log, carrying the record as retention has left it.</summary>
     /// <exception cref="AuditException">There is no such record, or the log is damaged.</exception>
     public string Prove(long seq) => LogSnapshot.Guarded(() =>
     {
-        if (seq < 0 || seq >= Size)
+        if (seq < 0 || seq >= Snapshot.Size)
         {
-            throw new AuditException(ErrorCodes.RecordNotFound, $"there is no record {seq}; the last is {Size - 1}");
+            throw new AuditException(ErrorCodes.RecordNotFound, $"there is no record {seq}; the last is {Snapshot.Size - 1}");
+        }
+
+        if (seq >= Size)
+        {
+            throw new AuditException(
+                ErrorCodes.NotWitnessed, $"the log is witnessed only up to seq {Size - 1}; run `sealbook witness sync`");
         }
 
         using var cursor = Snapshot.Cursor();
@@ -60,16 +72,28 @@ public sealed class LogProver : IDisposable
     }
 
     /// <summary>Takes over the site.</summary>
-    internal static LogProver Open(LogSite site)
+    internal static LogProver Open(LogSite site, bool witnessed = false)
     {
         LogSnapshot? snapshot = null;
+        SignedTree? tree = null;
         try
         {
-            snapshot = LogSnapshot.Open(site);
-            return new LogProver(site, snapshot, LogSnapshot.Guarded(() => new SignedTree(site, snapshot)));
+            return LogSnapshot.Guarded(() =>
+            {
+                var cosigned = witnessed ? new CosignatureStore(site).ReadAll() : null;
+                snapshot = LogSnapshot.Open(site);
+                tree = new SignedTree(site, snapshot);
+                if (cosigned is not null)
+                {
+                    tree.RewindTo(WitnessedCheckpoint.Best(cosigned, tree.Checkpoint.Origin, site.Settings));
+                }
+
+                return new LogProver(site, snapshot, tree);
+            });
         }
         catch
         {
+            tree?.Dispose();
             snapshot?.Dispose();
             site.Dispose();
             throw;

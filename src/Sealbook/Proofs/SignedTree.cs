@@ -43,11 +43,11 @@ internal sealed class SignedTree : IDisposable
         }
     }
 
-    public KeyHistory Keys { get; }
+    public KeyHistory Keys { get; private set; }
 
-    public Checkpoint Checkpoint { get; }
+    public Checkpoint Checkpoint { get; private set; }
 
-    public SignedNote Note { get; }
+    public SignedNote Note { get; private set; }
 
     private string CacheFolder => Path.Combine(_site.Store.CacheFolder, "tree");
 
@@ -66,6 +66,18 @@ internal sealed class SignedTree : IDisposable
                 path)
                 ? path
                 : null);
+
+    public bool Extends(Checkpoint older) => older.Size == 0 || (older.Size <= Checkpoint.Size
+        && MerkleTree.CheckConsistency(older.Size, older.Root, Checkpoint.Size, Checkpoint.Root, ProveConsistency(older.Size)));
+
+    /// <summary>From now on this is the tree of an earlier checkpoint, and its proofs carry that note.</summary>
+    public void RewindTo(SignedNote note)
+    {
+        var older = Checkpoint.Parse(note.Text);
+        (Keys, Checkpoint, Note) = Keys.Signed(note, older) && Extends(older)
+            ? (Keys with { Handovers = [.. Keys.Handovers.Where(handover => handover.Seq < older.Size)] }, older, note)
+            : throw Damaged();
+    }
 
     public void Dispose()
     {

@@ -7,10 +7,10 @@ internal sealed class Ed25519Signer : ISigner
 {
     private readonly Key _privateKey;
 
-    public Ed25519Signer(string name, ReadOnlySpan<byte> seed)
+    public Ed25519Signer(string name, ReadOnlySpan<byte> seed, byte type = VerifierKey.Ed25519Type)
     {
         _privateKey = NSec.Cryptography.Key.Import(SignatureAlgorithm.Ed25519, seed, KeyBlobFormat.RawPrivateKey);
-        Key = new VerifierKey(name, VerifierKey.Ed25519Type, _privateKey.PublicKey.Export(KeyBlobFormat.RawPublicKey));
+        Key = new VerifierKey(name, type, _privateKey.PublicKey.Export(KeyBlobFormat.RawPublicKey));
     }
 
     public VerifierKey Key { get; }

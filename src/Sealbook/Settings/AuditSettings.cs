@@ -1,5 +1,6 @@
 using Sealbook.Json;
 using Sealbook.Platform;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;
 
@@ -34,6 +35,14 @@ public sealed record AuditSettings
 
     /// <summary>The <c>[[notify]]</c> tables.</summary>
     public IReadOnlyList<NotifyTarget> Notify { get; init; } = [];
+
+    /// <summary>The <c>[[witness]]</c> tables.</summary>
+    public IReadOnlyList<Witness> Witnesses { get; init; } = [];
+
+    /// <summary>The <c>[witnessing]</c> table.</summary>
+    public WitnessingSettings Witnessing { get; init; } = new();
+
+    internal CosignerSettings Cosigner { get; init; } = CosignerSettings.None;
 
     /// <summary>Reads a settings file. A relative path in it starts from the file's folder.</summary>
     /// <exception cref="AuditException">The file is missing or unreadable, or has an unknown key or a bad value.</exception>

@@ -24,7 +24,7 @@ internal static class GuardSettingsReader
     public static List<NotifyTarget> ReadTargets(SettingsTable root, string baseFolder) =>
         ReadAll(root.Tables("notify"), table => ReadTarget(table, baseFolder), (target, _) => target.FirstProblem());
 
-    private static List<T> ReadAll<T>(
+    public static List<T> ReadAll<T>(
         List<SettingsTable>? tables,
         Func<SettingsTable, T> read,
         Func<T, List<T>, (string Key, string Problem)?> check)

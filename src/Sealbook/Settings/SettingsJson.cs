@@ -1,5 +1,6 @@
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;
 
@@ -26,7 +27,8 @@ internal static class SettingsJson
                 .Table("retention")
                 .Add(settings.Retention)
                 .EndObject()
-                .AddGuard(settings));
+                .AddGuard(settings)
+                .AddWitnessing(settings));
 
     private static JsonBuffer Table(this JsonBuffer json, string name) => json.Name(name).StartObject();
 

@@ -1,4 +1,5 @@
 using Sealbook.Platform;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;
 
@@ -20,6 +21,9 @@ internal static class SettingsReader
             Tools = GuardSettingsReader.ReadTools(root),
             Rules = GuardSettingsReader.ReadRules(root),
             Notify = GuardSettingsReader.ReadTargets(root, baseFolder),
+            Witnesses = WitnessSettingsFormat.ReadWitnesses(root),
+            Witnessing = WitnessSettingsFormat.ReadWitnessing(root.Table("witnessing"), defaults.Witnessing),
+            Cosigner = WitnessSettingsFormat.ReadCosigner(root.Table("cosigner")),
         };
         root.RefuseUnknownKeys();
         return SettingsRules.FirstProblem(settings) is var (key, problem) ? throw root.Error(key, problem) : settings;

@@ -17,6 +17,9 @@ internal static class SettingsRules
         _ => BadPattern("redaction.patterns", settings.Redaction.Patterns)
             ?? BadPattern("redaction.allow_patterns", settings.Redaction.AllowPatterns)
             ?? settings.Guard.FirstProblem()
+            ?? FirstIn("witness", settings.Witnesses.Select(witness => witness.FirstProblem(settings.Witnesses)))
+            ?? settings.Witnessing.FirstProblem(settings.Witnesses.Count)
+            ?? settings.Cosigner.FirstProblem()
             ?? FirstIn("tools", settings.Tools.Select(rule => rule.FirstProblem()))
             ?? FirstIn("rules", settings.Rules.Select(rule => rule.FirstProblem(settings.Rules)))
             ?? FirstIn("notify", settings.Notify.Select(target => target.FirstProblem())),

@@ -38,6 +38,9 @@ public enum DamageKind
 
     /// <summary>The search index gives other answers than the log.</summary>
     Index,
+
+    /// <summary>The witnesses that the auditor requires have not cosigned it.</summary>
+    Unwitnessed,
 }
 
 /// <summary>The first thing that is wrong with a log.</summary>

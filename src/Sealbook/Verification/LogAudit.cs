@@ -5,6 +5,7 @@ using Sealbook.Sealing;
 using Sealbook.Settings;
 using Sealbook.Storage;
 using Sealbook.Trust;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Verification;
 
@@ -14,6 +15,7 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
     private const int Attempts = 4;
 
     private readonly string? _givenVkey = options.Vkey is null ? null : UserInput.Vkey(options.Vkey);
+    private readonly WitnessPolicy _policy = WitnessPolicy.Of(options, site.Settings);
     private readonly (SignedNote Note, Checkpoint Checkpoint)? _given = options.Checkpoint is null
         ? null
         : UserInput.Checkpoint(options.Checkpoint);
@@ -29,13 +31,14 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
         for (var attempt = 1; ; attempt++)
         {
             var trust = new LocalTrust(site);
+            var witnesses = WitnessAudit.OfLog(site, _policy);
             using var segments = site.Store.Snapshot();
             var versions = VersionsOf(segments);
-            var report = segments.Count == 0 ? Missing(trust) : Check(segments, trust, cancellation);
+            var report = segments.Count == 0 ? Missing(trust) : Check(segments, trust, witnesses, cancellation);
             using var after = report.Damage is null || attempt == Attempts ? null : site.Store.Snapshot();
             if (after is null || (segments.IsSettled && VersionsOf(after).SequenceEqual(versions)))
             {
-                return report;
+                return witnesses.AddTo(report);
             }
         }
     });
@@ -59,9 +62,10 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
                         + "`sealbook forget`"),
             };
 
-    private VerificationReport Check(SegmentList segments, LocalTrust trust, CancellationToken cancellation)
+    private VerificationReport Check(
+        SegmentList segments, LocalTrust trust, WitnessAudit witnesses, CancellationToken cancellation)
     {
-        var plan = new CheckPlan(trust.FindChecker, [trust.Anchor?.Size ?? 0, _given?.Checkpoint.Size ?? 0])
+        var plan = new CheckPlan(trust.FindChecker, [trust.Anchor?.Size ?? 0, _given?.Checkpoint.Size ?? 0, .. witnesses.Sizes])
         {
             Cancellation = cancellation,
             Progress = ProgressOver(segments),
@@ -71,11 +75,13 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
         var keys = first.Opening is null
             ? null
             : new KeyHistory(first.Opening.Vkey, [.. chain.Reports.SelectMany(report => report.Handovers)]);
-        var trusted = _givenVkey ?? TrustedLocally(trust, chain);
+        var given = _givenVkey ?? _policy.VkeyFor(first.Opening?.Origin);
+        var trusted = given ?? TrustedLocally(trust, chain);
         var damage = chain.Misplaced(first, 0)
             ?? (chain.Damage is null or { Kind: DamageKind.Forked } ? WrongSigner(first, keys!, trusted) : null)
             ?? chain.Damage
             ?? CompareGiven(chain, keys!)
+            ?? witnesses.Compare(chain.Reports, keys!)
             ?? new DeletionAudit(site.Now, options.MinWholeDays, options.MinKeepDays).Run(chain);
         if (damage is null && chain.Reports.Find(report => report.Opening!.Format != SegmentOpening.CurrentFormat) is { } newer)
         {
@@ -83,7 +89,8 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
                 $"{newer.Segment.Name} has format {newer.Opening!.Format}, which this version cannot judge; upgrade Sealbook");
         }
 
-        return new ReportWriter(chain, trust, keys, trusted, options, _given?.Checkpoint).Write(damage, segments.Strays);
+        return new ReportWriter(chain, trust, keys, trusted, options with { Vkey = given }, _given?.Checkpoint)
+            .Write(damage, segments.Strays);
     }
 
     // Holding an HMAC secret is itself trust from outside the log, and without it nothing was checked.

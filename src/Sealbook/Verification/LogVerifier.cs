@@ -1,4 +1,5 @@
 using Sealbook.Proofs;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Verification;
 
@@ -23,6 +24,16 @@ public static class LogVerifier
     /// <exception cref="AuditException">The text is not a proof, or the key is malformed.</exception>
     public static VerificationReport VerifyProof(string proof, string vkey) =>
         RecordProof.Verify(proof, _ => UserInput.Vkey(vkey));
+
+    /// <summary>Checks, offline, a proof and the cosignatures that it carries.</summary>
+    /// <param name="proof">A proof from <see cref="LogProver.OpenWitnessed"/>.</param>
+    /// <param name="policy">The text of a C2SP tlog-policy, with the log's key, the witnesses and the quorum.</param>
+    /// <exception cref="AuditException">The text is not a proof, or the policy is malformed.</exception>
+    public static VerificationReport VerifyWitnessedProof(string proof, string policy)
+    {
+        var trusted = PolicyFile.Parse(policy);
+        return WitnessAudit.VerifyProof(proof, trusted.VkeyFor, trusted, DateTimeOffset.UtcNow);
+    }
 
     /// <summary>
     /// Checks, offline, that the text from <see cref="LogProver.ProveConsistency"/> extends an older checkpoint.

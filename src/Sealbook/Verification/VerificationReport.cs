@@ -65,6 +65,12 @@ public sealed record VerificationReport
     /// <summary>Whether the log was compared with its anchor. If not, records cut from its end would go unnoticed.</summary>
     public bool TailChecked { get; internal init; }
 
+    /// <summary>How many records a quorum of witnesses vouches for. Null when no witness is trusted.</summary>
+    public long? WitnessedRecords { get; internal init; }
+
+    /// <summary>When the earliest of that quorum cosigned.</summary>
+    public DateTimeOffset? WitnessedAt { get; internal init; }
+
     /// <summary>The length of a commit that a crash tore. It was never acknowledged, and is not damage.</summary>
     public long TornBytes { get; internal init; }
 
@@ -93,6 +99,8 @@ public sealed record VerificationReport
             .Add("shortestWholeDays", ShortestWholeDays)
             .Add("shortestKeepDays", ShortestKeepDays)
             .Add("tailChecked", TailChecked)
+            .Add("witnessedRecords", WitnessedRecords)
+            .Add("witnessedAt", WitnessedAt)
             .Add("tornBytes", TornBytes);
         if (Proven.Count > 0)
         {

@@ -140,7 +140,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     public string? Quarantine(string name)
     {
         var target = Path.Combine(folder.Root, name);
-        foreach (var part in new[] { folder.Active, folder.Archives, folder.Recovered }.Where(Path.Exists))
+        foreach (var part in new[] { folder.Active, folder.Archives, folder.Recovered, folder.Witnessed }.Where(Path.Exists))
         {
             var destination = Path.Combine(folder.EnsureSubfolder(disk, target), Path.GetFileName(part));
             while (Path.Exists(destination))

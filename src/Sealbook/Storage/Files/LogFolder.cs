@@ -8,6 +8,7 @@ internal sealed class LogFolder(string root)
     public const string ActiveName = "audit.jsonl";
     public const string ArchivesName = "audit";
     public const string RecoveredName = "recovered";
+    public const string WitnessedName = "witnessed";
 
     public string Root => root;
 
@@ -16,6 +17,8 @@ internal sealed class LogFolder(string root)
     public string Archives { get; } = Path.Combine(root, ArchivesName);
 
     public string Recovered { get; } = Path.Combine(root, RecoveredName);
+
+    public string Witnessed => Path.Combine(root, WitnessedName);
 
     public string Cache { get; } = Path.Combine(root, "cache");
 

@@ -1,0 +1,88 @@
+using System.Globalization;
+using Sealbook.Sealing;
+
+namespace Sealbook.Witnessing;
+
+/// <summary>Reads a C2SP tlog-policy.</summary>
+internal sealed class PolicyFile
+{
+    private const int MaxItems = 256;
+
+    private readonly List<string> _logs = [];
+    private readonly List<VerifierKey> _witnesses = [];
+    private readonly Dictionary<string, Quorum> _named = new() { ["none"] = Quorum.None };
+    private readonly HashSet<string> _members = [];
+    private Quorum? _quorum;
+
+    /// <exception cref="AuditException">The text is not a policy.</exception>
+    public static WitnessPolicy Parse(string text)
+    {
+        var file = new PolicyFile();
+        foreach (var (index, line) in text.TrimStart('\uFEFF').Split('\n').Index())
+        {
+            try
+            {
+                file.Read(line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
+            }
+            catch (FormatException error)
+            {
+                throw AuditException.Invalid($"the policy, line {index + 1}: {error.Message}");
+            }
+        }
+
+        return new WitnessPolicy(
+            file._witnesses,
+            file._quorum ?? throw AuditException.Invalid("the policy has no quorum; end it with `quorum NAME` or `quorum none`"),
+            file._logs);
+    }
+
+    private static string NewKey(string vkey, byte type, IEnumerable<string> known) =>
+        WitnessKeys.ProblemWith(vkey, type) is { } problem ? throw new FormatException($"the key {problem}")
+        : known.Any(other => WitnessKeys.AreSame(other, vkey)) ? throw new FormatException("the key is listed twice")
+        : vkey;
+
+    private static int Threshold(string word, int members) => word switch
+    {
+        "any" => 1,
+        "all" => members,
+        _ when int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var count)
+            && count >= 1 && count <= members => count,
+        _ => throw new FormatException($"the threshold must be any, all, or a number from 1 to {members}"),
+    };
+
+    private void Read(string[] words)
+    {
+        switch (words)
+        {
+            case [] or [['#', ..], ..]:
+                break;
+            case var _ when _named.Count + _logs.Count > MaxItems:
+                throw new FormatException($"a policy has at most {MaxItems} logs, witnesses and groups");
+            case ["log", var vkey, .. { Length: <= 1 }]:
+                _logs.Add(NewKey(vkey, VerifierKey.Ed25519Type, _logs));
+                break;
+            case ["witness", var name, var vkey, .. { Length: <= 1 }]:
+                _witnesses.Add(VerifierKey.Parse(NewKey(vkey, VerifierKey.CosignerType, _witnesses.Select(key => key.Vkey))));
+                Define(name, Quorum.Of(_witnesses[^1]));
+                break;
+            case ["group", var name, var threshold, .. { Length: > 0 } members]:
+                Define(name, new Quorum(Threshold(threshold, members.Length), Array.ConvertAll(members, Member)));
+                break;
+            case ["quorum", var name]:
+                _quorum = _quorum is null ? Named(name) : throw new FormatException("there is already a quorum");
+                break;
+            default:
+                throw new FormatException(
+                    "expected `log VKEY`, `witness NAME VKEY`, `group NAME THRESHOLD MEMBER…` or `quorum NAME`");
+        }
+    }
+
+    private void Define(string name, Quorum quorum) =>
+        _named[name] = _named.ContainsKey(name) ? throw new FormatException($"the name {name} is taken") : quorum;
+
+    private Quorum Named(string name) =>
+        _named.GetValueOrDefault(name) ?? throw new FormatException($"{name} is not defined on an earlier line");
+
+    private Quorum Member(string name) =>
+        name != "none" && _members.Add(name) ? Named(name) : throw new FormatException($"{name} cannot be a member again");
+}
