@@ -34,6 +34,13 @@ need_native_toolchain() {
     have clang || have gcc || install_packages gcc libc6-dev
 }
 
+# The MCP clients and servers that the proxy is tested against.
+need_mcp_peers() {
+    need node:nodejs npm:npm
+    [ tests/node/node_modules/.package-lock.json -nt tests/node/package-lock.json ] ||
+        npm ci --prefix tests/node --ignore-scripts --no-audit --no-fund >&2
+}
+
 runtime_id() {
     local system=linux processor=x64
     [ "$(uname -s)" != Darwin ] || system=osx

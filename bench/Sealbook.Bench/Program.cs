@@ -7,6 +7,7 @@ using Sealbook.Bench;
     ("stream", StreamBenchmark.Run),
     ("import", ImportBenchmark.Run),
     ("query", QueryBenchmark.Run),
+    ("mcp", McpBenchmark.Run),
 ];
 
 var records = args is [_, "--records", var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;

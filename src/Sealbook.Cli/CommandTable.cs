@@ -11,6 +11,7 @@ internal static class CommandTable
     [
         // Record
         ("run", RunCommand.Create),
+        ("mcp", McpCommand.Create),
         ("record", RecordCommand.Create),
         ("begin", BeginCommand.Create),
         ("finish", FinishCommand.Create),

@@ -40,6 +40,16 @@ internal static class RunCommand
             Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
     }
 
+    /// <summary>Says why a program could not be started, with the status that a shell would give.</summary>
+    public static (int Status, string Cause) ReportUnstarted(string program, Win32Exception error)
+    {
+        var (status, code, cause) = error.NativeErrorCode == Libc.NoSuchFile
+            ? (ExitCode.CommandNotFound, "COMMAND_NOT_FOUND", "command not found")
+            : (ExitCode.CannotExecute, "COMMAND_NOT_EXECUTABLE", error.Message);
+        Messages.Error(code, $"{program}: {cause}");
+        return (status, cause);
+    }
+
     private static int Run(ParseResult parsed, string[] words, AuditEvent given)
     {
         Ending ending;
@@ -87,10 +97,7 @@ internal static class RunCommand
         }
         catch (Win32Exception error)
         {
-            var (status, code, cause) = error.NativeErrorCode == Libc.NoSuchFile
-                ? (ExitCode.CommandNotFound, "COMMAND_NOT_FOUND", "command not found")
-                : (ExitCode.CannotExecute, "COMMAND_NOT_EXECUTABLE", error.Message);
-            Messages.Error(code, $"{words[0]}: {cause}");
+            var (status, cause) = ReportUnstarted(words[0], error);
             operation.FinishAsync(new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause }).Await();
             return new Ending(status, null);
         }

@@ -23,18 +23,22 @@ internal sealed unsafe class ChildProcess
 
     public bool HasEnded => _hasEnded;
 
-    /// <summary>Starts a command that shares this process's stdio, environment and process group.</summary>
+    /// <summary>Starts a command that shares this process's environment and process group, and stdio but for the pipes.</summary>
     /// <exception cref="Win32Exception">It could not be started.</exception>
-    public static ChildProcess Start(IReadOnlyList<byte[]> command)
+    public static ChildProcess Start(IReadOnlyList<byte[]> command, ChildPipes? pipes = null)
     {
         try
         {
-            return Spawn(command, detached: false);
+            return Spawn(command, detached: false, pipes);
         }
         catch (Win32Exception error) when (error.NativeErrorCode == Posix.NotAProgram)
         {
             // A script with no #! line. The arguments stay arguments: none is parsed by the shell.
-            return Spawn([.. Encode(["/bin/sh", "-c", "exec \"$@\"", "sh"]), .. command], detached: false);
+            return Spawn([.. Encode(["/bin/sh", "-c", "exec \"$@\"", "sh"]), .. command], detached: false, pipes);
+        }
+        finally
+        {
+            pipes?.CloseChildEnds();
         }
     }
 
@@ -84,7 +88,7 @@ internal sealed unsafe class ChildProcess
 
     private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
 
-    private static ChildProcess Spawn(IReadOnlyList<byte[]> command, bool detached)
+    private static ChildProcess Spawn(IReadOnlyList<byte[]> command, bool detached, ChildPipes? pipes = null)
     {
         byte* attributes = Allocate(Posix.OpaqueSize), actions = Allocate(Posix.OpaqueSize), signals = Allocate(Posix.OpaqueSize);
         nint[] arguments = [.. command.Select(ToNative), 0];
@@ -106,6 +110,11 @@ internal sealed unsafe class ChildProcess
                 Check(
                     descriptor <= 2 ? Posix.AddOpen(actions, descriptor, "/dev/null", 2, 0) : Posix.AddClose(actions, descriptor)
                 );
+            }
+
+            foreach (var (target, end) in (pipes?.ChildEnds ?? []).Index())
+            {
+                Check(Posix.AddDuplicate(actions, end, target));
             }
 
             fixed (nint* list = arguments)

@@ -31,6 +31,8 @@ internal static unsafe partial class Posix
 
     public static short SpawnStartsSession => (short)(OperatingSystem.IsMacOS() ? 0x400 : 0x80);
 
+    public static nuint CloseOnExec => OperatingSystem.IsMacOS() ? 0x20006601u : 0x5451u;
+
     /// <summary>This process's environment, byte for byte.</summary>
     public static nint Environment => *(nint*)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "environ");
 
@@ -63,6 +65,15 @@ internal static unsafe partial class Posix
 
     [LibraryImport("libc", EntryPoint = "posix_spawn_file_actions_addclose")]
     public static partial int AddClose(byte* actions, int descriptor);
+
+    [LibraryImport("libc", EntryPoint = "posix_spawn_file_actions_adddup2")]
+    public static partial int AddDuplicate(byte* actions, int descriptor, int target);
+
+    [LibraryImport("libc", EntryPoint = "pipe", SetLastError = true)]
+    public static partial int Pipe(int* ends);
+
+    [LibraryImport("libc", EntryPoint = "ioctl", SetLastError = true)]
+    public static partial int Control(int descriptor, nuint request);
 
     [LibraryImport("libc", EntryPoint = "waitpid", SetLastError = true)]
     public static partial int Wait(int pid, out int status, int options);

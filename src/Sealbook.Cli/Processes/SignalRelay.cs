@@ -26,11 +26,11 @@ internal sealed class SignalRelay : IDisposable
     public int? Received { get; private set; }
 
     /// <summary>Starts the child unless a signal has come, with no gap in which one could be lost.</summary>
-    public ChildProcess Start(IReadOnlyList<byte[]> command)
+    public ChildProcess Start(IReadOnlyList<byte[]> command, ChildPipes? pipes = null)
     {
         lock (_gate)
         {
-            return Received is null ? _child = ChildProcess.Start(command) : throw new OperationCanceledException();
+            return Received is null ? _child = ChildProcess.Start(command, pipes) : throw new OperationCanceledException();
         }
     }
 

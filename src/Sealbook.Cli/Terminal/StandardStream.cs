@@ -4,8 +4,8 @@ using Sealbook.Platform;
 namespace Sealbook.Cli.Terminal;
 
 /// <summary>
-/// One of the three standard descriptors. <c>System.Console</c> hides a closed pipe, and on first use reconfigures
-/// the terminal that a recorded command is about to inherit.
+/// A standard descriptor, or a pipe to a child's. <c>System.Console</c> hides a closed pipe, and on first use
+/// reconfigures the terminal that a recorded command is about to inherit.
 /// </summary>
 internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
 {
@@ -23,6 +23,16 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
 
     /// <summary>Whether the reader has gone. What is written after that is dropped.</summary>
     public bool IsClosed { get; private set; }
+
+    /// <summary>Whether a short write would return at once.</summary>
+    public bool HasRoom
+    {
+        get
+        {
+            var request = new PollRequest(descriptor, Writable, 0);
+            return Poll(ref request, 1, 0) > 0;
+        }
+    }
 
     public override int Read(Span<byte> buffer)
     {
@@ -60,7 +70,8 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
                 {
                     0 => "standard input",
                     1 => "standard output",
-                    _ => "standard error",
+                    2 => "standard error",
+                    _ => "a pipe",
                 });
         }
 

@@ -36,6 +36,7 @@ internal static class EventCatalogue
         "mcp.elicitation.url" => "Sent the user to[ {url}][ ({interactionKind})]",
         "elicitation.sent" => "Showed the user a question[ ({kind})][ from {server}]",
         "elicitation.received" => "The user answered[ request {request}][: {action}]",
+        "mcp.line.refused" => "Refused a line[ on the connection to {server}]",
         "server.started" => "Started server[ {name}][ over {transport}]",
         "server.stopped" => "Server[ {name}] stopped[: {reason}]",
         "llm.request" => "Called the model[ {model}][ ({inputTokens} tokens in, {outputTokens} out)]",

@@ -1,0 +1,48 @@
+using Sealbook.Json;
+
+namespace Sealbook.Agents.Mcp;
+
+/// <summary>A request from its arrival to its end, without its arguments.</summary>
+internal sealed class Exchange(Peer caller, RequestId id, string method)
+{
+    public Peer Caller => caller;
+
+    public RequestId Id => id;
+
+    public string Method => method;
+
+    public bool IsModern { get; private init; }
+
+    /// <summary>A modern request's <c>_meta</c>, which a request made on its behalf needs too.</summary>
+    public byte[]? Meta { get; private init; }
+
+    /// <summary>Whether the caller expects a task and would not understand a tool's result.</summary>
+    public bool AsksForTask { get; private init; }
+
+    /// <summary>What stays the same between the rounds of a call.</summary>
+    public string Subject { get; private init; } = "";
+
+    /// <summary>The task that it asks about, or that it has become.</summary>
+    public string? TaskId { get; set; }
+
+    /// <summary>Null until its intent is durable, and always for a request that is not recorded.</summary>
+    public Operation? Operation { get; set; }
+
+    /// <summary>Set while the request, or its answer, is held back for an intent. Cancelling it ends the wait.</summary>
+    public CancellationTokenSource? Hold { get; set; }
+
+    /// <summary>Whether its operation has an outcome.</summary>
+    public bool IsSettled { get; set; }
+
+    /// <summary>Whether the proxy has answered it, so that the real answer must not get through as well.</summary>
+    public bool IsAnswered { get; set; }
+
+    public static Exchange Of(Peer caller, Message request) => new(caller, request.Id!, request.Method!)
+    {
+        IsModern = request.IsModern,
+        Meta = request.IsModern ? request.Params.Get("_meta").Utf8().ToArray() : null,
+        AsksForTask = request.Params.Get("task").Exists(),
+        Subject = $"{request.Method} {request.Params.TextAt("name") ?? request.Params.TextAt("uri")}",
+        TaskId = request.IsRecorded ? null : request.Params.TextAt("taskId"),
+    };
+}
