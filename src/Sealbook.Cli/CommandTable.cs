@@ -45,6 +45,10 @@ internal static class CommandTable
         ("signer", SignerCommand.Create),
         ("hash", HashCommand.Create),
 
+        // Serve
+        ("serve", ServeCommand.Create),
+        ("token", TokenCommand.Create),
+
         // Upkeep
         ("rotate", RotateCommand.Create),
         ("retain", RetainCommand.Create),
@@ -62,7 +66,7 @@ internal static class CommandTable
             "sealbook",
             "The audit log for AI agents: an action starts only after its intent is signed and on disk.")
         {
-            GlobalOptions.Dir, GlobalOptions.Config, new HelpOption(), new VersionOption(),
+            GlobalOptions.Dir, GlobalOptions.Config, GlobalOptions.Log, new HelpOption(), new VersionOption(),
         };
         var named = Array.FindAll(All, command => args.Length > 0 && command.Name == args[0]);
         foreach (var (_, create) in named.Length > 0 ? named : All)

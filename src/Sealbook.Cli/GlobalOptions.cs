@@ -1,7 +1,9 @@
 using System.CommandLine;
+using Sealbook.Access;
 using Sealbook.Cli.Commands;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
+using Sealbook.Server;
 
 namespace Sealbook.Cli;
 
@@ -22,10 +24,25 @@ internal static class GlobalOptions
         Recursive = true,
     };
 
+    public static Option<string> Log { get; } = new("--log")
+    {
+        Description = "Which of a server's logs [default: default]",
+        HelpName = "NAME",
+        Recursive = true,
+    };
+
     public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
-    public static string Folder(this ParseResult parsed) => parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog;
+    public static string LogName(this ParseResult parsed) => LogNames.Checked(parsed.GetValue(Log) ?? LogNames.Default);
+
+    public static string Folder(this ParseResult parsed, string? log = null) =>
+        LogNames.FolderOf(log ?? parsed.LogName(), parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
+
+    /// <summary>How a named log is opened.</summary>
+    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) => onlyReads
+        ? LogSite.ForReading(parsed.Folder(name), parsed.LogOptions())
+        : LogSite.ForWriting(parsed.Folder(name), parsed.LogOptions());
 
     /// <summary>Options under which slow upkeep runs in this process: for one that waits for it, or lives long.</summary>
     public static AuditLogOptions LogOptions(this ParseResult parsed) => new()
@@ -36,13 +53,13 @@ internal static class GlobalOptions
     };
 
     public static LogSite SiteForReading(this ParseResult parsed, string? folder = null) =>
-        LogSite.ForReading(folder ?? parsed.Folder(), parsed.LogOptions());
+        folder is null ? parsed.Locator()(parsed.LogName(), onlyReads: true) : LogSite.ForReading(folder, parsed.LogOptions());
 
     /// <summary>A site whose slow upkeep is left to a detached process, so that this one can exit at once.</summary>
-    public static LogSite SiteForWriting(this ParseResult parsed)
+    public static LogSite SiteForWriting(this ParseResult parsed, string? log = null)
     {
-        var options = parsed.LogOptions();
-        var site = LogSite.ForWriting(parsed.Folder(), options);
+        var site = parsed.Locator()(log ?? parsed.LogName(), onlyReads: false);
+        var options = site.Options;
         options.HasOneCaller = true;
         options.StartMaintenance = () => MaintainCommand.StartDetached(site, MaintainCommand.Name);
         options.StartWitnessing = () => WitnessCommand.StartDetached(site);

@@ -103,8 +103,8 @@ public sealed partial class AuditLog
     {
         try
         {
-            return await Committer.SubmitAsync(commit => commit.Guard.Admit(intent, options.Timeout), false, cancellation)
-                .ConfigureAwait(false);
+            var admit = Caller.Marking(options.Caller, commit => commit.Guard.Admit(intent, options.Timeout));
+            return await Committer.SubmitAsync(admit, false, cancellation).ConfigureAwait(false);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && MayRunUnrecorded(intent, Watcher.Holds))
         {

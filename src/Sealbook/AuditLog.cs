@@ -117,22 +117,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     {
         ArgumentNullException.ThrowIfNull(outcome);
         var draft = Drafter.Outcome(CanonicalId(id), outcome);
-        return WriteOutcomeAsync(
-            draft,
-            commit =>
-            {
-                var intent = commit.State.Open.GetValueOrDefault(draft.Id) ?? throw AuditException.NotOpen(draft.Id);
-                if (!commit.Guard.MayFinish(draft))
-                {
-                    throw new AuditException(
-                        ErrorCodes.ApprovalMissing,
-                        $"operation {draft.Id} has not been approved, so it must not have run; finish it as cancelled");
-                }
-
-                var started = commit.State.Guard.Approvals.Approved.Find(draft.Id)?.Answer?.At ?? intent.Time;
-                var elapsed = Math.Max(0, (long)(commit.Now - started).TotalMilliseconds);
-                return commit.Guard.Settle(intent, draft.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
-            });
+        return WriteOutcomeAsync(draft, commit => Finish(commit, draft));
     }
 
     /// <summary>The keyed hash that the log stores with this text when it cuts it.</summary>
@@ -220,7 +205,23 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             ? upper
             : throw AuditException.Invalid("an operation's id is the 26 characters that `begin` printed");
 
-    private static Receipt Add(Commit commit, Draft draft) =>
+    /// <summary>Adds the outcome of an operation that must be open, and returns its <c>seq</c>.</summary>
+    internal static long Finish(Commit commit, Draft outcome)
+    {
+        var intent = commit.State.Open.GetValueOrDefault(outcome.Id) ?? throw AuditException.NotOpen(outcome.Id);
+        if (!commit.Guard.MayFinish(outcome))
+        {
+            throw new AuditException(
+                ErrorCodes.ApprovalMissing,
+                $"operation {outcome.Id} has not been approved, so it must not have run; finish it as cancelled");
+        }
+
+        var started = commit.State.Guard.Approvals.Approved.Find(outcome.Id)?.Answer?.At ?? intent.Time;
+        var elapsed = Math.Max(0, (long)(commit.Now - started).TotalMilliseconds);
+        return commit.Guard.Settle(intent, outcome.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
+    }
+
+    internal static Receipt Add(Commit commit, Draft draft) =>
         new(draft.IsImported ? commit.Add(draft) : commit.Guard.Learn(draft), draft.Id);
 
     // Both of these run for every commit, on the thread that commits.

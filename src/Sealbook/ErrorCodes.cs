@@ -83,4 +83,22 @@ public static class ErrorCodes
 
     /// <summary>The session key has ended, or its id is taken.</summary>
     public const string IllegalTransition = "ILLEGAL_TRANSITION";
+
+    /// <summary>A server got no token, or one that is unknown or revoked.</summary>
+    public const string Unauthenticated = "UNAUTHENTICATED";
+
+    /// <summary>The token's time has run out.</summary>
+    public const string TokenExpired = "TOKEN_EXPIRED";
+
+    /// <summary>The token has the wrong role, is tied to another log, or did not begin the operation.</summary>
+    public const string Forbidden = "FORBIDDEN";
+
+    /// <summary>A server got more requests than its limit.</summary>
+    public const string RateLimited = "RATE_LIMITED";
+
+    /// <summary>The idempotency key was used for another request.</summary>
+    public const string IdempotencyKeyReused = "IDEMPOTENCY_KEY_REUSED";
+
+    /// <summary>A server has no such route.</summary>
+    public const string RouteNotFound = "ROUTE_NOT_FOUND";
 }

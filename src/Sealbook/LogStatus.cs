@@ -1,6 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard;
+using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Platform;
 using Sealbook.Reading;
@@ -47,6 +48,29 @@ internal sealed class LogStatus
         status.Attempt(() => status.Measure(site));
         status.Witnesses = WitnessStatus.AllOf(site, status.Origin);
         return status;
+    }
+
+    public JsonBuffer WriteMembers(JsonBuffer json, LogSite site)
+    {
+        json.Add("ok", Problem is null)
+            .Add("error", Problem?.Code)
+            .Add("message", Problem?.Message)
+            .Add("dir", site.Store.Location)
+            .Add("exists", Segments > 0)
+            .Add("origin", Origin)
+            .Add("signer", Vkey)
+            .Add("records", Records)
+            .Add("segments", Segments)
+            .Add("bytes", Bytes)
+            .Add("openOperations", Head?.State.Open.Count)
+            .Add("settings", site.SettingsFile)
+            .Add("maintenanceError", MaintenanceError)
+            .AddObject("guard", Guard, GuardStatus.Write)
+            .AddObjects("notifications", Deliveries, DeliveryStatus.Write)
+            .AddObjects("witnesses", Witnesses, WitnessStatus.Write);
+        return Last is { } last
+            ? json.Name("last"u8).StartObject().Add("seq", last.Seq).Add("ts", last.Time).Add("type", last.Type).EndObject()
+            : json;
     }
 
     private void Attempt(Action step)

@@ -1,3 +1,5 @@
+using Sealbook.Json;
+
 namespace Sealbook;
 
 /// <summary>What became of a record.</summary>
@@ -23,4 +25,8 @@ public enum RecordStatus
 public readonly record struct Receipt(long Seq, string Id, RecordStatus Status = RecordStatus.Durable)
 {
     internal static Receipt Skipped => new(-1, "", RecordStatus.Skipped);
+
+    internal static JsonBuffer Write(Receipt receipt, JsonBuffer json) => receipt.Status == RecordStatus.Skipped
+        ? json.Add("skipped", true)
+        : json.Name("seq"u8).Number(receipt.Seq).Name("id"u8).String(receipt.Id);
 }

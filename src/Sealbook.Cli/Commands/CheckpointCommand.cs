@@ -13,15 +13,9 @@ internal static class CheckpointCommand
             (parsed, asJson) =>
             {
                 using var prover = parsed.OpenProver();
-                var checkpoint = prover.Tree.Checkpoint;
                 if (asJson)
                 {
-                    Output.Object(json =>
-                        json.Add("origin", checkpoint.Origin)
-                            .Add("size", checkpoint.Size)
-                            .Add("root", checkpoint.Root.ToString())
-                            .Add("vkey", prover.Vkey)
-                            .Add("checkpoint", prover.Checkpoint));
+                    Output.Object(prover.WriteCheckpoint);
                 }
                 else
                 {

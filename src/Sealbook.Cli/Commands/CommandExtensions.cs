@@ -32,9 +32,8 @@ internal static class CommandExtensions
     /// <inheritdoc cref="Await{T}(Task{T})"/>
     public static void Await(this Task task) => task.GetAwaiter().GetResult();
 
-    public static JsonBuffer WriteTo(this Receipt receipt, JsonBuffer json) => (receipt.Status == RecordStatus.Skipped
-        ? json.StartObject().Add("skipped", true)
-        : json.StartObject().Name("seq"u8).Number(receipt.Seq).Name("id"u8).String(receipt.Id)).EndObject().NewLine();
+    public static JsonBuffer WriteTo(this Receipt receipt, JsonBuffer json) =>
+        Receipt.Write(receipt, json.StartObject()).EndObject().NewLine();
 
     public static void Print(this Receipt receipt) => Output.Write(receipt.WriteTo(new JsonBuffer()).Span);
 }

@@ -1,10 +1,7 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
-using Sealbook.Guard;
 using Sealbook.Json;
-using Sealbook.Notifications;
 using Sealbook.Verification;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -18,7 +15,7 @@ internal static class StatusCommand
                 var status = LogStatus.Of(site);
                 if (asJson)
                 {
-                    Output.Object(json => WriteMembers(json, site, status));
+                    Output.Object(json => status.WriteMembers(json, site));
                 }
                 else
                 {
@@ -27,29 +24,6 @@ internal static class StatusCommand
 
                 return status.Problem is null ? ExitCode.Done : ExitCode.Refused;
             });
-
-    private static JsonBuffer WriteMembers(JsonBuffer json, LogSite site, LogStatus status)
-    {
-        json.Add("ok", status.Problem is null)
-            .Add("error", status.Problem?.Code)
-            .Add("message", status.Problem?.Message)
-            .Add("dir", site.Store.Location)
-            .Add("exists", status.Segments > 0)
-            .Add("origin", status.Origin)
-            .Add("signer", status.Vkey)
-            .Add("records", status.Records)
-            .Add("segments", status.Segments)
-            .Add("bytes", status.Bytes)
-            .Add("openOperations", status.Head?.State.Open.Count)
-            .Add("settings", site.SettingsFile)
-            .Add("maintenanceError", status.MaintenanceError)
-            .AddObject("guard", status.Guard, GuardStatus.Write)
-            .AddObjects("notifications", status.Deliveries, DeliveryStatus.Write)
-            .AddObjects("witnesses", status.Witnesses, WitnessStatus.Write);
-        return status.Last is { } last
-            ? json.Name("last"u8).StartObject().Add("seq", last.Seq).Add("ts", last.Time).Add("type", last.Type).EndObject()
-            : json;
-    }
 
     private static void Print(LogSite site, LogStatus status)
     {

@@ -12,6 +12,7 @@ public sealed class LogExport : IDisposable
     private const int FlushSize = 64 * 1024;
 
     private readonly QuerySession _session;
+    private readonly RowFilter _filter;
     private readonly Cursor _start;
     private readonly IExportWriter _writer;
     private readonly Pager _rows;
@@ -21,7 +22,7 @@ public sealed class LogExport : IDisposable
 
     internal LogExport(QuerySession session, ExportFormat format, RowFilter filter, string? cursor)
     {
-        (_session, _start) = (session, Cursor.Open(cursor, session, newestFirst: false));
+        (_session, _filter, _start) = (session, filter, Cursor.Open(cursor, session, newestFirst: false));
         _rows = new Pager(session.Rows(filter, _start.Range));
         _scout = format == ExportFormat.Json ? new Pager(session.Rows(filter, _start.Range)) : null;
         _writer = format switch
@@ -50,6 +51,13 @@ public sealed class LogExport : IDisposable
         _scout?.Dispose();
         (_writer as IDisposable)?.Dispose();
         _session.Dispose();
+    }
+
+    /// <summary>The first page's cursors, for a caller that sends them before the rows. A limit costs a second reading.</summary>
+    internal ExportPage Preview(long? limit)
+    {
+        using var rows = new Pager(_session.Rows(_filter, _start.Range));
+        return Describe(limit is { } most ? rows.Turn(most, _ => { }) : default, _session.Site.Now);
     }
 
     internal ExportPage WritePage(Action<ReadOnlySpan<byte>> sink, long limit)

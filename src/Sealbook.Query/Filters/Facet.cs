@@ -48,6 +48,7 @@ internal sealed record Facet(string Name, string Help, Comparison Comparison, pa
         new("caused-by", "The id of its cause", Comparison.Exact, Member.CausedBy),
         new("source", "The runtime that it was imported from", Comparison.Exact, Member.Source),
         new("source-id", "Its id in that runtime", Comparison.Exact, Member.SourceId),
+        new("via", "The id of the token that wrote it through a server", Comparison.Exact, Member.Via),
         new("id", "Its id, or the start of it", Comparison.Prefix, Member.Id),
         new("violations-only", "Only rows where a policy was broken", Comparison.Switch, Member.Violation),
         new("search", "Text in any value, in any letter case", Comparison.Search),

@@ -24,7 +24,7 @@ internal sealed class Block(long number)
         Member.Violation, Member.User, Member.Username, Member.Channel, Member.Agent, Member.Device, Member.Connection,
         Member.Session, Member.ParentSession, Member.Trace, Member.CausedBy, Member.Proposal, Member.Module, Member.Manifest,
         Member.SessionKey, Member.ChainId, Member.Source, Member.SourceId, Member.Tick,
-        Member.AmountUsd, Member.TxHash, Member.GasUsed, Member.GasUsd,
+        Member.AmountUsd, Member.TxHash, Member.GasUsed, Member.GasUsd, Member.Via,
     ];
 
     public long Number => number;

@@ -35,6 +35,10 @@ internal static class EventTypes
     public const string ReadOnly = "guard.read_only";
     public const string Heartbeat = "guard.heartbeat";
     public const string HeartbeatOff = "guard.heartbeat_off";
+    public const string TokenCreated = "guard.token_created";
+    public const string TokenRevoked = "guard.token_revoked";
+    public const string LogAdded = "guard.log_added";
+    public const string Exported = "data.exported";
 
     private const int MaxLength = 128;
 

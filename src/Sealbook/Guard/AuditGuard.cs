@@ -1,6 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Notifications;
 using Sealbook.Reading;
+using Sealbook.Writing;
 
 namespace Sealbook.Guard;
 
@@ -11,8 +12,9 @@ namespace Sealbook.Guard;
 public sealed class AuditGuard
 {
     private readonly AuditLog _log;
+    private readonly Caller? _caller;
 
-    internal AuditGuard(AuditLog log) => _log = log;
+    internal AuditGuard(AuditLog log, Caller? caller = null) => (_log, _caller) = (log, caller);
 
     /// <summary>
     /// Raised, in order and off the commit path, for what any process records from now on: rules firing, stops, pauses,
@@ -158,7 +160,7 @@ public sealed class AuditGuard
         var intent = _log.Drafter
             .Own(EventTypes.KeyRequest, head, AuditResult.Pending, json => terms.WriteMembers(json, _log.Site.Settings.Guard));
         intent = intent with { Call = new Call { Name = EventTypes.KeyRequest, Tier = Tier.One } };
-        await _log.BeginAsync(intent, waiting, cancellation).ConfigureAwait(false);
+        await _log.BeginAsync(intent, waiting with { Caller = _caller }, cancellation).ConfigureAwait(false);
         return await Decide(guard => guard.CreateRequestedKey(terms, by, intent.Id), CancellationToken.None)
             .ConfigureAwait(false);
     }
@@ -201,7 +203,7 @@ public sealed class AuditGuard
     }
 
     private Task<T> Decide<T>(Func<Gatekeeper, T> decide, CancellationToken cancellation) =>
-        _log.Committer.SubmitAsync(commit => decide(commit.Guard), cancellation: cancellation);
+        _log.Committer.SubmitAsync(Caller.Marking(_caller, commit => decide(commit.Guard)), cancellation: cancellation);
 
     private Actor Person(string actor) => string.IsNullOrWhiteSpace(actor)
         ? throw AuditException.Invalid("the guard records who changes it, so the actor's name must not be empty")

@@ -58,6 +58,9 @@ internal sealed record BeginOptions
     /// <summary>In place of <see cref="AuditLogOptions.Workspace"/>. Empty means that the call has none.</summary>
     public string? Workspace { get; init; }
 
+    /// <summary>The server's client that asks.</summary>
+    public Writing.Caller? Caller { get; init; }
+
     /// <summary>Told when the intent is durable and has to wait.</summary>
     public Action<Admission>? Waiting { get; init; }
 }

@@ -1,4 +1,5 @@
 using Sealbook.Format;
+using Sealbook.Json;
 using Sealbook.Reading;
 using Sealbook.Witnessing;
 
@@ -70,6 +71,9 @@ public sealed class LogProver : IDisposable
         Snapshot.Dispose();
         _site.Dispose();
     }
+
+    internal JsonBuffer WriteCheckpoint(JsonBuffer json) => json.Add("origin", Tree.Checkpoint.Origin).Add("size", Size)
+        .Add("root", Tree.Checkpoint.Root.ToString()).Add("vkey", Vkey).Add("checkpoint", Checkpoint);
 
     /// <summary>Takes over the site.</summary>
     internal static LogProver Open(LogSite site, bool witnessed = false)

@@ -98,7 +98,7 @@ internal static class TokenShapes
         ['g', 'i', 't', ..] when text.StartsWith("github_pat_") => (11, 30, Body.Any),
         ['g', 'l', 'p', 'a', 't', '-', ..] => (6, 20, Body.Any),
         ['g', 's', 'k', '_', ..] or ['n', 'p', 'm', '_', ..] or ['n', 't', 'n', '_', ..] => (4, 32, Body.Plain),
-        ['s', 'b', 'p', '_', ..] or ['v', 'c', 'p' or 'k', '_', ..] => (4, 32, Body.Plain),
+        ['s', 'b', 'p' or 'k', '_', ..] or ['v', 'c', 'p' or 'k', '_', ..] => (4, 32, Body.Plain),
         ['h', 'f', '_', ..] => (3, 30, Body.Plain),
         ['h', 'v', 's' or 'b', '.', ..] => (4, 24, Body.Word),
         ['l', 'i', 'n', '_', 'a', 'p', 'i', '_', ..] => (8, 32, Body.Plain),

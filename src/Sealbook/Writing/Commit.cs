@@ -4,6 +4,7 @@ using Sealbook.Guard;
 using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Sealing;
+using Sealbook.Storage;
 
 namespace Sealbook.Writing;
 
@@ -31,6 +32,12 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
         get => _guard ?? throw new InvalidOperationException("This commit has no guard.");
         set => _guard = value;
     }
+
+    /// <summary>Whose request is being composed, if a server passes one on.</summary>
+    public Caller? Caller { get; set; }
+
+    /// <summary>The locked store, which holds every record before this commit's.</summary>
+    public IStoreWriter? Store { get; init; }
 
     public bool IsEmpty => lines.Length == 0;
 
@@ -97,7 +104,8 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
         var prefixEnd = lines.Length;
         var prev = head.LastLeaf;
         lines.Name("id"u8).String(draft.Id).Name("type"u8).String(type).Name("result"u8).String(draft.Result.Word())
-            .Add("of", of).Value(draft.Members).Name("prev"u8).Base64String(prev);
+            .Add("of", of).Value(draft.Members);
+        (Caller?.WriteMembers(lines) ?? lines).Name("prev"u8).Base64String(prev);
         var bodyHash = draft.Body.Hash;
         var leaf = RecordLine.LeafOf(lines.Span[start..prefixEnd], Sha256.Of(lines.Span[start..], bodyHash));
         lines.Name("body"u8).Raw(draft.Body.Json).EndObject();

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard.State;
@@ -8,7 +9,13 @@ using Sealbook.Sealing;
 namespace Sealbook.Writing;
 
 /// <summary>An intent that has no outcome yet.</summary>
-internal sealed record OpenOperation(string Id, long Seq, DateTimeOffset Time, string Type, bool Keep);
+internal sealed record OpenOperation(string Id, long Seq, DateTimeOffset Time, string Type, bool Keep)
+{
+    /// <summary>The token that began it through a server.</summary>
+    public string? Via { get; init; }
+}
+
+internal delegate void RecordObserver(long seq, in RecordFields fields);
 
 /// <summary>
 /// What a writer must know of the past, folded from the records alone. Each <c>log.segment</c> record carries it and
@@ -32,6 +39,11 @@ internal sealed class LogState
 
     public GuardState Guard { get; private init; } = new();
 
+    public AccessBook Access { get; private set; } = AccessBook.Empty;
+
+    /// <summary>Sees each later record while the writer keeps this state. Not all of them become durable.</summary>
+    public RecordObserver? Observer { get; set; }
+
     public static LogState Read(JsonElement json)
     {
         var state = new LogState
@@ -40,6 +52,7 @@ internal sealed class LogState
             Jump = json.Find("jump") is { } jump ? (jump.GetProperty("from").Time(), jump.GetProperty("to").Time()) : null,
             SettingsHash = json.Find("settingsHash")?.Text(),
             Guard = json.Find("guard") is { } guard ? GuardState.Read(guard) : new(),
+            Access = AccessBook.Read(json),
         };
         foreach (var item in json.GetProperty("open").EnumerateArray())
         {
@@ -49,7 +62,10 @@ internal sealed class LogState
                 item.GetProperty("seq").GetInt64(),
                 item.GetProperty("ts").Time(),
                 item.Text("type"),
-                item.GetProperty("keep").GetBoolean());
+                item.GetProperty("keep").GetBoolean())
+            {
+                Via = item.Optional("via")?.Text(),
+            };
         }
 
         return state;
@@ -63,7 +79,7 @@ internal sealed class LogState
             json.Name("jump"u8).StartObject().Add("from", from).Add("to", to).EndObject();
         }
 
-        json.Name("open"u8).StartArray();
+        Access.WriteMember(json).Name("open"u8).StartArray();
         foreach (var open in Open.Values.OrderBy(open => open.Seq))
         {
             json.StartObject()
@@ -72,6 +88,7 @@ internal sealed class LogState
                 .Add("ts", open.Time)
                 .Add("type", open.Type)
                 .Add("keep", open.Keep)
+                .Add("via", open.Via)
                 .EndObject();
         }
 
@@ -92,7 +109,8 @@ internal sealed class LogState
         }
         else if (fields.Is(Member.Result, "pending") && fields.Text(Member.Id) is { } id)
         {
-            Open.TryAdd(id, new OpenOperation(id, seq, time, fields.Text(Member.Type) ?? "", fields.Is(Member.Keep, "true")));
+            var type = fields.Text(Member.Type) ?? "";
+            Open.TryAdd(id, new(id, seq, time, type, fields.Is(Member.Keep, "true")) { Via = fields.Text(Member.Via) });
         }
         else if (fields.IsOwn(EventTypes.Settings) || fields.IsOwn(EventTypes.Created))
         {
@@ -100,5 +118,7 @@ internal sealed class LogState
         }
 
         Guard.Apply(seq, time, leaf, fields, closed);
+        Access = Access.After(time, fields);
+        Observer?.Invoke(seq, fields);
     }
 }

@@ -88,7 +88,7 @@ internal sealed class LogWriter : IDisposable
             Rotate(store, head, now);
         }
 
-        var commit = new Commit(head, now, _lines.Rewind(), Math.Min(MaxCommitBytes, RoomInSegment(head)));
+        var commit = new Commit(head, now, _lines.Rewind(), Math.Min(MaxCommitBytes, RoomInSegment(head))) { Store = store };
         AddNotices(commit);
         compose(commit);
         if (!commit.IsEmpty)

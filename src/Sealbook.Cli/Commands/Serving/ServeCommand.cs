@@ -1,0 +1,130 @@
+using System.CommandLine;
+using System.Net;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Sealbook.Access;
+using Sealbook.Cli.Reading;
+using Sealbook.Cli.Terminal;
+using Sealbook.Server;
+using static Sealbook.Cli.Commands.GuardCommands;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class ServeCommand
+{
+    private const int Mebibyte = 1024 * 1024;
+
+    private static readonly Option<string> Listen =
+        Flag("--listen", $"Where to listen; port 0 is any free one [default: 127.0.0.1:{ServerOptions.DefaultPort}]", "IP:PORT");
+
+    private static readonly Option<string> Url = Flag("--url", "Where people reach the page, if under a name", "URL");
+    private static readonly Option<string> Certificate = Flag("--tls-cert", "The certificate and its chain, as PEM", "FILE");
+    private static readonly Option<string> Key = Flag("--tls-key", "Its private key, as PEM [default: in --tls-cert]", "FILE");
+    private static readonly Option<bool> BehindProxy =
+        new("--behind-proxy") { Description = "A proxy provides TLS, and names each client in X-Forwarded-For" };
+
+    private static readonly CountOption RateLimit =
+        new("--rate-limit", $"Requests a second for each token [default: {ServerOptions.DefaultRequestsPerSecond}]", least: 1);
+
+    private static readonly CountOption MaxBody =
+        new("--max-body-mb", $"The largest request [default: {ServerOptions.DefaultMaxBodyBytes / Mebibyte}]", least: 1);
+
+    private static readonly Option<bool> NoLink =
+        new("--no-link") { Description = "Print no sign-in link, as when others can read the output" };
+
+    public static Command Create() =>
+        new Command("serve", "Serve the HTTP API and the web page, and keep the key away from the agent")
+        {
+            Listen, Url, Certificate, Key, BehindProxy, RateLimit, MaxBody, NoLink,
+        }.Does(parsed => ServeAsync(parsed).Await());
+
+    /// <summary>The page's address, without a path.</summary>
+    public static Uri? PageUrl(string? text) => text is null ? null
+        : Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", PathAndQuery: "/" } ? url
+        : throw AuditException.Invalid("--url must be like https://audit.example.com, with no path");
+
+    private static async Task<int> ServeAsync(ParseResult parsed)
+    {
+        var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        // A second signal is not caught, and ends a shutdown that takes too long.
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = ended.TrySetResult());
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = ended.TrySetResult());
+        await using var server = await SealbookServer.StartAsync(Read(parsed));
+        var page = server.Options.Url ?? Reachable(server.Address);
+        var text = $"Listening on {server.Address.GetLeftPart(UriPartial.Authority)}\n";
+        if (!parsed.GetValue(NoLink))
+        {
+            text += $"Sign in, once and within an hour: {await TokenCommand.LinkAsync(server.Credentials, Role.Admin, page)}\n";
+        }
+
+        Output.Write(text);
+        Output.Finish();
+        if (!(await server.Credentials.ReadAsync()).Tokens.Any())
+        {
+            Messages.Note("an agent needs a token: sealbook token create --role writer");
+        }
+
+        await ended.Task;
+        return ExitCode.Done;
+    }
+
+    private static ServerOptions Read(ParseResult parsed) => parsed.GetValue(GlobalOptions.Log) is not null
+        ? throw AuditException.Invalid("a server serves all its logs, so it takes no --log; a token can be tied to one")
+        : new(parsed.Locator())
+        {
+            Listen = EndPointOf(parsed.GetValue(Listen) ?? "127.0.0.1"),
+            Url = PageUrl(parsed.GetValue(Url)),
+            Certificates = ReadCertificates(parsed.GetValue(Certificate), parsed.GetValue(Key)),
+            IsBehindProxy = parsed.GetValue(BehindProxy),
+            RequestsPerSecond = RateLimit.Of(parsed) ?? ServerOptions.DefaultRequestsPerSecond,
+            MaxBodyBytes = MaxBody.Of(parsed) switch
+            {
+                null => ServerOptions.DefaultMaxBodyBytes,
+                <= 256 and var size => size * Mebibyte,
+                _ => throw AuditException.Invalid("--max-body-mb may be at most 256"),
+            },
+        };
+
+    private static IPEndPoint EndPointOf(string given)
+    {
+        // A lone number would otherwise be read as an IPv4 address.
+        var text = given.All(char.IsAsciiDigit) ? $"127.0.0.1:{given}"
+            : given.StartsWith(':') && given.LastIndexOf(':') == 0 ? $"127.0.0.1{given}"
+            : given.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
+        return !IPEndPoint.TryParse(text, out var point)
+            ? throw AuditException.Invalid("--listen must be an address and a port, such as 127.0.0.1:8377 or [::1]:8377")
+            : point.Port == 0 && !text.EndsWith(":0", StringComparison.Ordinal) ? new(point.Address, ServerOptions.DefaultPort)
+            : point;
+    }
+
+    private static Uri Reachable(Uri address) =>
+        address.Host is "0.0.0.0" or "[::]" ? new UriBuilder(address) { Host = "localhost" }.Uri : address;
+
+    private static X509Certificate2Collection? ReadCertificates(string? certificateFile, string? keyFile)
+    {
+        if (certificateFile is null)
+        {
+            return keyFile is null ? null : throw AuditException.Invalid("--tls-key needs --tls-cert");
+        }
+
+        var (pem, chain) = (new Input(certificateFile).ReadText(Mebibyte), new X509Certificate2Collection());
+        try
+        {
+            chain.ImportFromPem(pem);
+            if (chain.Count == 0)
+            {
+                throw AuditException.Invalid($"{certificateFile} holds no certificate in PEM form");
+            }
+
+            chain[0] = X509Certificate2.CreateFromPem(pem, keyFile is null ? pem : new Input(keyFile).ReadText(Mebibyte));
+            return chain;
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException)
+        {
+            throw AuditException.Invalid(
+                $"{keyFile ?? certificateFile} does not hold the certificate's private key as unencrypted PEM; see --tls-key");
+        }
+    }
+}

@@ -1,0 +1,125 @@
+using System.CommandLine;
+using Sealbook.Access;
+using Sealbook.Cli.Terminal;
+using Sealbook.Events;
+using Sealbook.Json;
+using Sealbook.Server;
+using Sealbook.Server.Access;
+using Sealbook.Settings;
+using static Sealbook.Cli.Commands.GuardCommands;
+
+namespace Sealbook.Cli.Commands;
+
+/// <summary>Manages a server's tokens from its own account, whether or not it runs.</summary>
+internal static class TokenCommand
+{
+    private static Issuer Account => new(Environment.UserName is { Length: > 0 } name ? name : "operator");
+
+    public static Command Create() =>
+        new("token", "Create, list and revoke the tokens of a server") { CreateToken(), ListTokens(), RevokeToken(), Link() };
+
+    /// <summary>A link that signs this account in to the page, once.</summary>
+    public static async Task<string> LinkAsync(CredentialDesk desk, Role role, Uri page, string? log = null)
+    {
+        var terms = new Credential(CredentialKind.Link, Account.Name, role) { Log = log };
+        var code = await desk.IssueAsync(terms, CredentialDesk.LinkLasts, Account);
+        return $"{page.GetLeftPart(UriPartial.Authority)}/#code={code.Secret}";
+    }
+
+    private static Command CreateToken()
+    {
+        var role = RoleFlag("What it may do");
+        var name = Flag("--name", "Whose it is, for the record [default: its role]", "NAME");
+        var ttl = Flag("--ttl", "How long it lives, such as 90d [default: until it is revoked]", "TIME");
+        return new Command("create", "Create a token, and print it this once; --log ties it to one log") { role, name, ttl }
+            .Reports((parsed, asJson) =>
+            {
+                var may = RoleOf(parsed.GetValue(role));
+                var terms = new Credential(CredentialKind.Token, parsed.GetValue(name) ?? may.Word(), may)
+                {
+                    Log = parsed.GetValue(GlobalOptions.Log),
+                };
+                var lifetime = parsed.GetValue(ttl) is not { } text ? (TimeSpan?)null
+                    : Duration.Parse(text) ?? throw AuditException.Invalid($"--ttl must be {Duration.Expected}");
+                var (token, secret, _) = AtDesk(parsed, create: true, desk => desk.IssueAsync(terms, lifetime, Account));
+                return Print(asJson, secret, json => Credential.Describe(token, json).Add("token", secret));
+            });
+    }
+
+    private static Command ListTokens() => new Command("list", "List the tokens").Reports((parsed, asJson) =>
+    {
+        var tokens = Tokens(parsed).Select(token => Payload.Of(json => Credential.Describe(token, json)).ToElement());
+        return List(tokens, asJson, "There are no tokens. `sealbook token create --role writer` makes one.", token =>
+        {
+            var life = token.Optional("expiresAt")?.Time() is not { } end ? "until it is revoked"
+                : $"{(end <= DateTimeOffset.UtcNow ? "expired" : "expires")} {GuardView.Time(end)}";
+            var reach = token.Optional("log") is { } log ? $"the log {log.Text()}" : "every log";
+            Output.Line($"{token.Text("id")}  {token.Text("role"),-8}  {token.Text("name")}, for {reach}, {life}");
+        });
+    });
+
+    private static Command RevokeToken()
+    {
+        var (which, reason) = (new Argument<string>("token") { Description = "Its id, its name, or the token itself" }, Reason());
+        return new Command("revoke", "End a token and its sessions at once") { which, reason }.Reports((parsed, asJson) =>
+        {
+            var (id, why) = (parsed.GetRequiredValue(which), parsed.GetValue(reason));
+            var token = AtDesk(parsed, create: false, desk => desk.RevokeAsync(id, Account, why));
+            return Print(asJson, $"Revoked {token.Id} of {token.Name}.", json => json.Add("revoked", true).Add("id", token.Id));
+        });
+    }
+
+    private static Command Link()
+    {
+        var role = RoleFlag("What its session may do [default: admin]");
+        var url = Flag("--url", $"Where the page is [default: http://127.0.0.1:{ServerOptions.DefaultPort}]", "URL");
+        return new Command("link", "Print a link that signs in to the page, once and within an hour") { role, url }
+            .Reports((parsed, asJson) =>
+            {
+                var page = ServeCommand.PageUrl(parsed.GetValue(url) ?? $"http://127.0.0.1:{ServerOptions.DefaultPort}")!;
+                var may = RoleOf(parsed.GetValue(role) ?? "admin") is not Role.Writer and var reads ? reads
+                    : throw AuditException.Invalid("a writer may not read, so it cannot sign in to the page");
+                var link = AtDesk(parsed, create: true, desk => LinkAsync(desk, may, page, parsed.GetValue(GlobalOptions.Log)));
+                return Print(asJson, link, json => json.Add("link", link));
+            });
+    }
+
+    private static Option<string> RoleFlag(string description) =>
+        Flag("--role", description, string.Join('|', EnumText.TableOf<Role>().Words));
+
+    private static Role RoleOf(string? word) => EnumText.TryParse(word, out Role role)
+        ? role
+        : throw AuditException.Invalid($"--role must be {EnumText.TableOf<Role>().Choices}");
+
+    private static IEnumerable<Credential> Tokens(ParseResult parsed)
+    {
+        try
+        {
+            return AtDesk(parsed, create: false, desk => desk.ReadAsync()).Tokens;
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
+        {
+            return [];
+        }
+    }
+
+    private static T AtDesk<T>(ParseResult parsed, bool create, Func<CredentialDesk, Task<T>> work)
+    {
+        using var log = AuditLog.Open(parsed.SiteForWriting(LogNames.Security), create);
+        return work(new CredentialDesk(log)).Await();
+    }
+
+    private static int Print(bool asJson, string text, Func<JsonBuffer, JsonBuffer> members)
+    {
+        if (asJson)
+        {
+            Output.Object(members);
+        }
+        else
+        {
+            Output.Line(text);
+        }
+
+        return ExitCode.Done;
+    }
+}

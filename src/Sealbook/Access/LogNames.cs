@@ -1,0 +1,22 @@
+namespace Sealbook.Access;
+
+/// <summary>The names of the logs that are served together.</summary>
+internal static class LogNames
+{
+    public const string Default = "default";
+
+    /// <summary>Holds a server's tokens and its own security events.</summary>
+    public const string Security = "security";
+
+    /// <summary>Lower case only, because some file systems would take two spellings for one folder.</summary>
+    public static string Checked(string name) =>
+        name is { Length: > 0 and <= 64 } && char.IsAsciiLetterOrDigit(name[0])
+        && name.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter) || letter is '-' or '_' or '.')
+            ? name
+            : throw AuditException.Invalid(
+                "a log's name is up to 64 lower-case letters, digits and . _ - and starts with a letter or a digit");
+
+    /// <summary>Where a log is, given the folder of the default one.</summary>
+    public static string FolderOf(string name, string defaultFolder) =>
+        name == Default ? defaultFolder : Path.Combine(defaultFolder, "logs", Checked(name));
+}
