@@ -90,7 +90,7 @@ internal sealed class RecordCursor(LogSnapshot snapshot) : IDisposable
         (_index, Seq) = (index, -1);
         _lines = new LineReader(
             seq is { } near ? Segment.OpenNear(near) : Segment.Open(),
-            bufferSize: seq is null ? 128 * 1024 : 16 * 1024);
+            bufferSize: seq is null ? 64 * 1024 : 16 * 1024);
     }
 
     private static AuditException Corrupt(InvalidDataException error) =>

@@ -12,7 +12,7 @@ internal static class VerifiedLines
     public static void Read(SegmentReport report, Action<RecordLine> visit)
     {
         using var content = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        using var lines = new LineReader(new HashingStream(report.Segment.Open(), content), bufferSize: 256 * 1024);
+        using var lines = new LineReader(new HashingStream(report.Segment.Open(), content));
         for (var seq = report.FirstSeq; lines.MoveNext() && seq < report.CommittedSize; seq++)
         {
             visit(RecordLine.TryParse(lines.Current, out var record) && record.Seq == seq ? record : throw Changed(report));

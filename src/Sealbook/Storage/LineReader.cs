@@ -5,6 +5,7 @@ namespace Sealbook.Storage;
 /// <summary>Splits a stream at line feeds without copying, in bounded memory. It owns the stream.</summary>
 internal sealed class LineReader(Stream stream, long offset = 0, int bufferSize = 64 * 1024) : IDisposable
 {
+    // The default stays off the large-object heap, or a log of many small archives would spend its time collecting.
     private byte[] _buffer = new byte[bufferSize];
     private int _start;
     private int _length;

@@ -1,3 +1,4 @@
+using System.Text;
 using Sealbook.Format;
 using Sealbook.Sealing;
 using Sealbook.Storage;
@@ -15,6 +16,20 @@ internal static class BrokenLink
         return firstUnproven < seq && IsVouchedFor(report, key, seq)
             ? Unproven(report, firstUnproven, seq - 1, "the hash that the next record holds")
             : report.At(seq, DamageKind.Altered, "this record was changed: it does not follow from the one before");
+    }
+
+    /// <summary>A record also seems to be missing when the line feed before it was changed.</summary>
+    public static Damage BlameGap(SegmentReport report, long found)
+    {
+        var seq = report.Edge.Size;
+        using var lines = new LineReader(report.Segment.Open());
+        while (lines.Number < seq - report.FirstSeq && lines.MoveNext())
+        {
+        }
+
+        return lines.Current.IndexOf(Encoding.ASCII.GetBytes($"{{\"seq\":{seq},\"ts\":\"")) > 0
+            ? report.At(seq - 1, DamageKind.Altered, "this record's line feed was changed, so that it runs into the next")
+            : report.At(seq, DamageKind.Missing, $"this record is missing or out of order: seq {found} stands in its place");
     }
 
     public static Damage Unproven(SegmentReport report, long first, long last, string witness) =>

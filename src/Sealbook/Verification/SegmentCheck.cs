@@ -36,9 +36,7 @@ internal sealed class SegmentCheck
         try
         {
             using var content = plan.HashContent ? IncrementalHash.CreateHash(HashAlgorithmName.SHA256) : null;
-            using var lines = new LineReader(
-                content is null ? segment.Open() : new HashingStream(segment.Open(), content),
-                bufferSize: 256 * 1024);
+            using var lines = new LineReader(content is null ? segment.Open() : new HashingStream(segment.Open(), content));
             damage = check.ReadAll(lines);
             check._report.ContentHash = content is null ? null : Convert.ToHexStringLower(content.GetHashAndReset());
         }
@@ -132,10 +130,7 @@ internal sealed class SegmentCheck
         if (record.Seq != NextSeq)
         {
             return record.Seq > NextSeq
-                ? _report.At(
-                    NextSeq,
-                    DamageKind.Missing,
-                    $"this record is missing or out of order: seq {record.Seq} stands in its place")
+                ? BrokenLink.BlameGap(_report, record.Seq)
                 : _report.At(NextSeq, DamageKind.Repeated, $"seq {record.Seq} stands here again, in this record's place");
         }
 
