@@ -22,6 +22,7 @@ internal sealed class LinkFinder(QuerySession session, AuditRow row)
         Add("childSessions", Related("parent-session", Member.Session).SelectMany(FirstOfChild));
         Follow("cause", item.CausedBy, Named);
         Add("effects", Effects());
+        _notes.AddRange(new[] { DoubtAboutApproval(), DoubtAboutSource() }.OfType<string>());
         return new RowDetail(row, _links, _notes);
     }
 
@@ -29,6 +30,9 @@ internal sealed class LinkFinder(QuerySession session, AuditRow row)
 
     // An imported row names others by the ids of its source, and two sources may use the same ids.
     private static bool CanName(AuditRow from, AuditRow to) => from.Event.Source is null || from.Event.Source == to.Event.Source;
+
+    // A bare number counts within one export, and Agent World numbers its actions apart from its events.
+    private static bool IsName(string? id) => id?.All(char.IsAsciiDigit) == false;
 
     private IEnumerable<AuditRow> Rows(RowFilter filter) => session.Rows(filter, session.Whole).Select(found => found.ToRow());
 
@@ -59,11 +63,40 @@ internal sealed class LinkFinder(QuerySession session, AuditRow row)
     }
 
     private IEnumerable<AuditRow> Named(string id) =>
-        Rows(Having("source-id", id)).Where(other => CanName(row, other))
-            .Concat(Ulid.TryParse(id, out _) ? Rows(Having("id", id)).Take(1) : []);
+        (IsName(id) ? Rows(Having("source-id", id)).Where(other => CanName(row, other)) : [])
+            .Concat(Ulid.TryParse(id, out _) ? Rows(Having("id", id)).Take(1) : [])
+            .Concat(row.Event.Request == id ? QueuedEffect(id) : []);
 
-    private IEnumerable<AuditRow> Effects() =>
-        CausedBy(row.Id).Concat(CausedBy(row.Event.SourceId).Where(effect => CanName(effect, row)));
+    private IEnumerable<AuditRow> QueuedEffect(string request) => session
+        .Rows(Having("type", "effect.queued"), session.Whole with { High = row.Seq, NewestFirst = true })
+        .Select(found => found.ToRow()).Where(other => other.Event.Request == request && CanName(row, other)).Take(1);
+
+    private IEnumerable<AuditRow> Effects() => CausedBy(row.Id)
+        .Concat(CausedBy(IsName(row.Event.SourceId) ? row.Event.SourceId : null).Where(effect => CanName(effect, row)));
+
+    /// <summary>Only the guard's own answer to this very operation, or its grant, shows that someone approved it here.</summary>
+    private string? DoubtAboutApproval()
+    {
+        var item = row.Event;
+        var answers = _links.GetValueOrDefault("approval") ?? [];
+        if (answers.Count > 0 && !answers.Any(answer => answer.Event.Type?.Contains("approv", StringComparison.Ordinal) == true))
+        {
+            return "approval: the record that this row names is not an approval";
+        }
+
+        var claimsApproval = item.Authorization?.Type == AuthorizationType.UserApproval || item.Confirmation?.Approved == true;
+        var isBacked = answers.Any(answer =>
+            answer.Event is { Type: EventTypes.ApprovalGranted, Source: null } given && given.CausedBy == row.Id);
+        return !claimsApproval || isBacked || (item.Source is null && EventTypes.IsReserved(item.Type ?? "")) ? null
+            : $"approval: this is the word of {item.Source ?? "the caller"}; Sealbook's guard did not ask for it";
+    }
+
+    // The record that accounts for a batch of imported rows follows them in their commit.
+    private string? DoubtAboutSource() => row.Event.Source is not null
+        && session.Rows(Having("type", "log.import_batch"), session.Whole with { Low = row.Seq }).FirstOrDefault() is { } batch
+        && batch.Fields.First.Element(Member.Params).Find("verdict")?.Scalar() == "altered"
+            ? "source: this row came with an import that was forced although its source was altered"
+            : null;
 
     private IEnumerable<AuditRow> CausedBy(string? id) => string.IsNullOrEmpty(id) ? [] : Rows(Having("caused-by", id));
 

@@ -21,11 +21,17 @@ internal static class RowFinder
     public static AuditRow Find(QuerySession session, string text) =>
         AsSeq(text.Trim()) is { } seq ? BySeq(session, seq) : ById(session, text.Trim());
 
+    private static AuditRow? BySourceId(QuerySession session, string id) =>
+        id.Length > 0 && session.Rows(RowFilter.Default.Where("source-id", id), session.Whole).Take(2).ToList() is [var only]
+            ? only.ToRow()
+            : null;
+
     private static AuditRow ById(QuerySession session, string start)
     {
         if (start.Length is 0 or > IdLength || !start.All(char.IsAsciiLetterOrDigit))
         {
-            throw AuditException.Invalid("name a record by its id, the start of its id, or its seq; `sealbook list` shows ids");
+            return BySourceId(session, start) ?? throw AuditException.Invalid(
+                "name a record by its id, the start of its id, or its seq; `sealbook list` shows ids");
         }
 
         // Two records with a whole id in common are the two halves of one row, so the search can stop at the first.
@@ -34,7 +40,8 @@ internal static class RowFinder
         return found switch
         {
             [var only] => only,
-            [] => throw NotFound($"no record has an id that starts with {start}; a stub has no id, and is found by its seq"),
+            [] => BySourceId(session, start)
+                ?? throw NotFound($"no record has an id that starts with {start}; a stub has no id, and is found by its seq"),
             _ => throw AuditException.Invalid(
                 $"several ids start with {start}, such as {string.Join(", ", found.Select(row => row.Id))}; give more of it"),
         };

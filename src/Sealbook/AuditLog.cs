@@ -203,7 +203,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     internal static string CanonicalId(string id) =>
         id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
             ? upper
-            : throw AuditException.Invalid("an operation's id is the 26 characters that `begin` printed");
+            : throw AuditException.Invalid("give the operation's whole id: the 26 characters that `begin` or `approvals` printed");
 
     /// <summary>Adds the outcome of an operation that must be open, and returns its <c>seq</c>.</summary>
     internal static long Finish(Commit commit, Draft outcome)
@@ -239,7 +239,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         _dispatcher?.Observe(state.Guard.LastNotice);
     }
 
-    private Task<bool> CatchUpAsync() => Committer.SubmitAsync(commit =>
+    internal Task<bool> CatchUpAsync() => Committer.SubmitAsync(commit =>
     {
         commit.Guard.Sweep();
         return true;

@@ -43,6 +43,9 @@ public sealed class AuditLogOptions
     /// <summary>Lets a command commit on its own thread from the start, and so start no other.</summary>
     internal bool HasOneCaller { get; set; }
 
+    /// <summary>Whether the settings only stand in for a broken file, and so are not recorded.</summary>
+    internal bool AreSettingsStandIn { get; set; }
+
     internal Disk Disk { get; set; } = Disk.Real;
 
     /// <summary>Starts compression and retention elsewhere, for a process that will not live to finish them.</summary>

@@ -13,7 +13,7 @@ public sealed class StatsTests : IDisposable
         _log.Clock.Advance(TimeSpan.FromDays(8));
         await _log.RecordAsync("{'tool':'a','tier':2,'user':'ana'}", "{'tool':'b','tier':'none','result':'denied'}");
         _log.Clock.Advance(TimeSpan.FromDays(2));
-        await _log.FinishAsync(await _log.BeginAsync("{'tool':'b','tier':2}"));
+        await _log.RecordAsync("{'tool':'b','tier':2}");
 
         var stats = _log.Reader.Stats();
 

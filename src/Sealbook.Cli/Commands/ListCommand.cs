@@ -31,7 +31,9 @@ internal static class ListCommand
 
     private static int Run(ParseResult parsed)
     {
-        var (format, path) = (parsed.GetValue(Format).OneOf("table", "json", "jsonl", "csv"), parsed.GetValue(Target));
+        var path = parsed.GetValue(Target);
+        var implied = Path.GetExtension(path) is ".json" or ".jsonl" or ".csv" ? Path.GetExtension(path)![1..] : null;
+        var format = (parsed.GetValue(Format) ?? implied).OneOf("table", "json", "jsonl", "csv");
         using var reader = parsed.OpenReader();
         var page = reader.List(parsed.Filter(), Limit.Of(parsed) ?? 50, Offset.Of(parsed) ?? 0, parsed.GetValue(Cursor));
         return Destination.Write(path, parsed.Folder(), sink =>

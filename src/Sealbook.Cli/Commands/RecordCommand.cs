@@ -33,6 +33,8 @@ internal static class RecordCommand
             return ExitCode.Done;
         }
 
+        // A file soon ends, and compressing meanwhile would only take a processor from it.
+        using var upkeep = input.IsStandardInput ? null : new DeferredUpkeep(site.Options);
         using var log = AuditLog.Open(site, create: true);
         var drafts = new DraftQueue(Math.Min(1024 * 1024, site.Settings.Rotation.MaxBytes / 8));
         new Thread(() => drafts.FillFrom(Drafts(log, first, objects, input))) { IsBackground = true }.Start();

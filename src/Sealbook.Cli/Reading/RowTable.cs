@@ -14,6 +14,7 @@ internal sealed class RowTable
     private const int TerseBelow = 40;
     private const string LongTime = "yyyy-MM-dd HH:mm:ss";
     private const string ShortTime = "MM-dd HH:mm";
+    private const string OtherYear = "yyyy-MM-dd ";
 
     private readonly Column _id = new("ID", row => row.Id ?? $"{row.Seq}");
     private readonly Column _time = new("TIME", row => "");
@@ -41,7 +42,7 @@ internal sealed class RowTable
         if (expectsMore)
         {
             (_what.Width, _who.Width) = (WidestCell, Math.Max(_who.Width, 16));
-            (_result.Width, _transaction.Width) = (Math.Max(_result.Width, 9), Math.Max(_transaction.Width, 11));
+            (_result.Width, _transaction.Width) = ("emergency-stopped".Length, Math.Max(_transaction.Width, 11));
         }
 
         if (width is { } limit && TotalWidth > limit)
@@ -71,9 +72,12 @@ internal sealed class RowTable
 
     // An id has no ellipsis, so that it can be pasted into `show`.
     private string CellOf(Column column, AuditRow row) =>
-        column == _time ? RowText.Local(row.Time, column.Width == LongTime.Length ? LongTime : ShortTime)
+        column == _time ? RowText.Local(row.Time, TimeFormatOf(row))
         : column == _id && TerminalText.Escape(column.Text(row)) is var id ? id[..Math.Min(id.Length, column.Width)]
         : Screen.Fit(column == _what && IsTerse ? RowText.Terse(row) : column.Text(row), column.Width);
+
+    private string TimeFormatOf(AuditRow row) =>
+        _time.Width == LongTime.Length ? LongTime : row.Time.ToLocalTime().Year == DateTime.Now.Year ? ShortTime : OtherYear;
 
     /// <summary>Gives up the least useful characters first, and whole columns last.</summary>
     private void ShrinkTo(int limit, int idWidth)

@@ -7,21 +7,20 @@ namespace Sealbook.Cli.Reading;
 /// <summary>A row's members in words for people.</summary>
 internal static class RowText
 {
-    private const string ToolCall = "Called tool ";
-    private const string CommandRun = "Ran command ";
+    private static readonly (string Words, string Short)[] Openings =
+        [("Called tool ", ""), ("Tried to call tool ", ""), ("Ran command ", "$ "), ("Tried to run command ", "$ ")];
 
     public static string Local(DateTimeOffset time, string format = "yyyy-MM-dd HH:mm:ss") =>
         time.ToLocalTime().ToString(format, CultureInfo.InvariantCulture);
 
-    public static string What(AuditRow row) => row.IsPruned ? $"[summary] {row.Description}" : row.Description;
+    public static string What(AuditRow row) => Framed(row, row.Description);
 
     /// <summary>For a narrow column: without the words that most rows start with.</summary>
-    public static string Terse(AuditRow row) => (row.IsPruned ? "[summary] " : "") + row.Description switch
-    {
-        var text when text.StartsWith(ToolCall, StringComparison.Ordinal) => text[ToolCall.Length..],
-        var text when text.StartsWith(CommandRun, StringComparison.Ordinal) => $"$ {text[CommandRun.Length..]}",
-        var text => text,
-    };
+    public static string Terse(AuditRow row) => Framed(
+        row,
+        Openings.Where(opening => row.Description.StartsWith(opening.Words, StringComparison.Ordinal))
+            .Select(opening => opening.Short + row.Description[opening.Words.Length..])
+            .FirstOrDefault(row.Description));
 
     public static string Who(AuditRow row) =>
         row.Find("user") ?? row.Find("username") ?? row.Find("agent") ?? row.Find("device") ?? row.Find("connection") ?? "";
@@ -38,4 +37,19 @@ internal static class RowText
         null or "pending" or "unknown" or "escalated" or "cancelled" => Colour.Yellow,
         _ => Colour.Red,
     };
+
+    /// <summary>Adds what an investigator looks for first, where the description does not say it already.</summary>
+    private static string Framed(AuditRow row, string text)
+    {
+        var tool = row.Find("type") == "command.run" ? row.Find("tool") : null;
+        var refusal = row.Find("result") is "denied" or "timeout" or "emergency-stopped" ? row.Find("reason") : null;
+        return string.Concat(
+            row.IsPruned ? "[summary] " : "",
+            text,
+            Unsaid(" as ", tool),
+            row.Find("amountUsd") is { } usd ? Unsaid(" ", $"(${usd})") : "",
+            Unsaid(": ", refusal));
+
+        string Unsaid(string joint, string? part) => part is null || text.Contains(part, StringComparison.Ordinal) ? "" : joint + part;
+    }
 }

@@ -59,6 +59,8 @@ internal sealed record Facet(string Name, string Help, Comparison Comparison, pa
         new("all", "Include Sealbook's own log.* records", Comparison.Switch),
     ];
 
+    private static string[] Sources => ["owliabot", "zeroclaw", "astrid", "agent-world", "homeagent"];
+
     /// <summary>The value as records spell it.</summary>
     /// <exception cref="AuditException">No record could have it.</exception>
     public string Normalize(string value, TimeProvider time)
@@ -71,6 +73,9 @@ internal sealed record Facet(string Name, string Help, Comparison Comparison, pa
         return Comparison switch
         {
             Comparison.Time => TimeText.Normalize(Name, value, time),
+            Comparison.Exact when Members is [Member.Source] =>
+                Array.Find(Sources, source => source.Equals(value, StringComparison.OrdinalIgnoreCase))
+                ?? throw AuditException.Invalid($"--{Name} must be one of {string.Join(", ", Sources)}"),
             Comparison.Prefix => value.Trim().ToUpperInvariant(),
             Comparison.Switch => value is "" or "1" ? "true" : Spell(MemberInfo.Of(Member.Violation), value),
             _ when Members is [var only] && MemberInfo.Of(only) is { Kind: MemberKind.Word or MemberKind.Integer } info =>

@@ -41,7 +41,7 @@ internal sealed class Spending
 
     private static decimal Sum(decimal total, string? text)
     {
-        var amount = text is null ? 0 : MemberValue.ParseDecimal(text) ?? 0;
+        var amount = text is null ? 0 : Math.Max(0, MemberValue.ParseDecimal(text) ?? 0);
         try
         {
             return total + amount;
@@ -49,7 +49,7 @@ internal sealed class Spending
         catch (OverflowException)
         {
             // One absurd amount must not take the whole overview away.
-            return amount > 0 ? decimal.MaxValue : decimal.MinValue;
+            return decimal.MaxValue;
         }
     }
 }

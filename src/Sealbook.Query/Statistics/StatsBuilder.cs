@@ -20,6 +20,7 @@ internal static class StatsBuilder
 
         var tally = session.Tally(
             filter, Member.Type, Member.Result, Member.Tier, Member.EffectiveTier, Member.Tool, Member.User, Member.Violation);
+        DiscountGuardRecords(session, filter, tally);
         var (unit, activity) = ActivityChart.Of(tally.Quarters, session.Site.Time.LocalTimeZone);
         return new LogStats
         {
@@ -46,7 +47,20 @@ internal static class StatsBuilder
         };
     }
 
+    // They name the tool of the call that they are about, which would then count several times.
+    private static void DiscountGuardRecords(QuerySession session, RowFilter filter, Tally tally)
+    {
+        if (!filter.Only("type").Pairs.Any() && tally.CountsOf(Member.Type).Keys.Any(EventTypes.IsReserved))
+        {
+            foreach (var (tool, count) in session.Tally(filter.Where("type", "key.*", "guard.*"), Member.Tool).CountsOf(Member.Tool))
+            {
+                tally.AddValue(Member.Tool, tool, -count);
+            }
+        }
+    }
+
     private static IEnumerable<Share> Shares(Tally tally, Member member) => tally.CountsOf(member)
+        .Where(count => count.Value > 0)
         .OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal)
         .Select(count => Share.Of(count.Key, count.Value, tally.Total));
 
@@ -56,7 +70,8 @@ internal static class StatsBuilder
     // A key is active or not whenever it was made, so the period does not narrow this.
     private static int CountActiveKeys(QuerySession session, RowFilter filter, DateTimeOffset now) => session
         .Tally(filter.Only("source", "session-key").Where("type", KeyEvents.All))
-        .Keys.Values.Count(key => !KeyEvents.Endings.Contains(key.LastType) && !(ExpiryOf(session, key.CreatedSeq) <= now));
+        .Keys.Count(key => !KeyEvents.Endings.Contains(key.Value.LastType)
+            && (key.Key.Source is not null || !(ExpiryOf(session, key.Value.CreatedSeq) <= now)));
 
     private static DateTimeOffset? ExpiryOf(QuerySession session, long createdSeq) =>
         createdSeq >= 0

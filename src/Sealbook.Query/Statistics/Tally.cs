@@ -86,7 +86,10 @@ internal sealed class Tally(Member[] counted)
         {
             var name = (valueOf(Member.Source), key);
             var state = Keys.GetValueOrDefault(name, new KeyState(type, (ticks, seq), -1));
-            state = (ticks, seq).CompareTo(state.Last) > 0 ? state with { LastType = type, Last = (ticks, seq) } : state;
+
+            // What was running when its key ended is used after that, which brings no key back.
+            var isLater = type != "key.used" && (state.LastType == "key.used" || (ticks, seq).CompareTo(state.Last) > 0);
+            state = isLater ? state with { LastType = type, Last = (ticks, seq) } : state;
             Keys[name] = type == "key.created" ? state with { CreatedSeq = Math.Max(seq, state.CreatedSeq) } : state;
         }
     }

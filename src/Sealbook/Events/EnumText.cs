@@ -50,9 +50,10 @@ internal sealed class WordTable(object[] values, string[] words)
     /// <summary>Matches in any letter case, and whether words are joined by a hyphen, an underscore or nothing.</summary>
     public object? Find(ReadOnlySpan<char> text)
     {
+        text = text.Trim();
         for (var i = 0; i < words.Length; i++)
         {
-            if (SameLetters(text.Trim(), words[i]))
+            if (SameLetters(text, words[i]))
             {
                 return values[i];
             }

@@ -3,7 +3,34 @@ namespace Sealbook.Events;
 /// <summary>What Sealbook knows about each type: its wording for people, and the result that it implies.</summary>
 internal static class EventCatalogue
 {
-    public static string Describe(AuditEvent item) => DescriptionTemplate.Fill(TemplateOf(item.Type), item);
+    public static string Describe(AuditEvent item) => item switch
+    {
+        { Type: "governance.event", Result: AuditResult.Denied } =>
+            DescriptionTemplate.Fill("Governance of proposal[ {proposal}]: rejected[ by {approver}]", item),
+        { Result: AuditResult.Denied } => DescribeUnstarted(item, "Tried to"),
+        _ => DescriptionTemplate.Fill(TemplateOf(item.Type), item),
+    };
+
+    /// <summary>An action that has not run must not read as done: "Deleted file" becomes "Tried to delete file".</summary>
+    public static string DescribeUnstarted(AuditEvent item, string opening)
+    {
+        var template = TemplateOf(item.Type);
+        var words = template.Split(' ', 2);
+        var verb = words[0] switch
+        {
+            "Called" => "call",
+            "Ran" => "run",
+            "Read" => "read",
+            "Got" => "get",
+            "Sampled" => "sample",
+            "Spawned" => "spawn",
+            "Wrote" => "write",
+            "Deleted" => "delete",
+            "Accessed" => "access",
+            _ => null,
+        };
+        return DescriptionTemplate.Fill(verb is null ? template : $"{opening} {verb} {words[1]}", item);
+    }
 
     /// <summary>The result of an event that states none. A refusal or failure must not read as a success.</summary>
     public static AuditResult ImpliedResult(string type) =>
@@ -45,7 +72,7 @@ internal static class EventCatalogue
         "file.read" => "Read file[ {path}]",
         "file.write" => "Wrote file[ {path}]",
         "file.delete" => "Deleted file[ {path}]",
-        "file.access" => "Accessed file[ {path}]",
+        "file.access" => "Accessed file[ {path}][: {command}]",
         "file.access_denied" => "Was denied access to file[ {path}]",
         "file.traversal_blocked" => "Blocked a path traversal[ to {path}]",
         "capability.created" => "Created capability[ {tokenId}][ for {resource}][ ({scope})]",
@@ -67,7 +94,7 @@ internal static class EventCatalogue
         "rbac.denied" => "Denied a call[ to {method}][ for role {role}]",
         "rpc.rate_limited" => "Rate-limited a caller[ on {method}]",
         "secret.rotated" => "Rotated a secret[: {name}]",
-        "security.violation" => "Security violation[ ({kind})][: {details}]",
+        "security.violation" => "Security violation[ ({kind})][: {details}][: {command}]",
         "session.created" => "Started a session[ on {platform}]",
         "session.ended" => "Ended the session[: {reason}]",
         "session.killed" => "Killed the session[: {reason}]",
@@ -82,6 +109,14 @@ internal static class EventCatalogue
         "module.validation_failed" => "Module[ {module}] failed validation[: {code}]",
         "module.call_failed" => "A call to module[ {module}] failed[: {code}]",
         "manifest.migrated" => "Migrated the manifest[ from {fromVersion} to {toVersion}][: {reason}]",
+        "manifest.updated" => "Updated the manifest[ to {manifest}]",
+        "policy.decision" => "Decided on effect[ {effectKind}][: {decision}]",
+        "effect.queued" => "Queued effect[ {kind}][ as {request}]",
+        "effect.receipt" => "Receipt of effect[ {request}][: {status}]",
+        "admin.request" => "Called admin method[ {method}][ for {targetPrincipal}]",
+        "net.connect" => "Connected[ to {host}][:{port}]",
+        "net.accept" => "Accepted a connection[ from {peerAddr}]",
+        "net.bind" => "Listened[ on {addr}]",
         "operation.late_outcome" => "Outcome of operation[ {causedBy}], which was already closed",
         "operation.orphan_outcome" => "Outcome of operation[ {causedBy}], which was not open when it was imported",
         "log.import" => "Imported[ {added} rows][ from {sources}][ ({verdict})]",
@@ -119,6 +154,6 @@ internal static class EventCatalogue
         "log.signer" => "Rotated the signing key[ to {vkey}]",
         "log.retention" => "Applied retention[: {summarized} summarised][, {stubbed} reduced to stubs]",
         "log.repair" => "Started a new log after a loss[: {reason}]",
-        _ => "[{type}][ {tool}]",
+        _ => "[{type}][ {tool}][: {command}]",
     };
 }

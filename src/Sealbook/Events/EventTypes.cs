@@ -49,7 +49,7 @@ internal static class EventTypes
         || type.StartsWith("key.", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether retention spares this type whatever the settings say.</summary>
-    public static bool IsAlwaysKept(string type) => type is KeyCreated or KeyRevoked
+    public static bool IsAlwaysKept(string type) => type is KeyCreated or KeyRevoked or KeyRotated or KeyExpired
         || type.StartsWith("log.", StringComparison.Ordinal) || type.StartsWith("guard.", StringComparison.Ordinal);
 
     /// <summary>Returns the type of a caller's event.</summary>

@@ -91,7 +91,7 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
         new(Member.Confirmation, "confirmation", MemberKind.Confirmation),
     ];
 
-    private static readonly MemberInfo[][] ByLength = GroupByLength();
+    private static readonly MemberInfo?[] Slots = Spread();
 
     public static ReadOnlySpan<MemberInfo> All => Table;
 
@@ -109,9 +109,9 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
 
     public static MemberInfo? Find(ReadOnlySpan<byte> name)
     {
-        foreach (var candidate in name.Length < ByLength.Length ? ByLength[name.Length] : [])
+        for (var slot = SlotOf(name); Slots[slot] is { } candidate; slot++)
         {
-            if (candidate.Utf8Name[0] == name[0] && name.SequenceEqual(candidate.Utf8Name))
+            if (name.SequenceEqual(candidate.Utf8Name))
             {
                 return candidate;
             }
@@ -122,14 +122,24 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
 
     public static MemberInfo? Find(string name) => Find(Encoding.UTF8.GetBytes(name));
 
-    private static MemberInfo[][] GroupByLength()
+    private static byte SlotOf(ReadOnlySpan<byte> name) =>
+        name.IsEmpty ? default : (byte)((name.Length * 43) + (name[0] * 7) + (name[^1] * 29));
+
+    /// <summary>An open-addressed table, since every member of every record is looked up.</summary>
+    private static MemberInfo?[] Spread()
     {
-        var groups = new MemberInfo[Table.Max(info => info.Name.Length) + 1][];
-        for (var length = 0; length < groups.Length; length++)
+        var slots = new MemberInfo?[byte.MaxValue + 1];
+        foreach (var info in Table)
         {
-            groups[length] = Array.FindAll(Table, info => info.Name.Length == length);
+            var slot = SlotOf(info.Utf8Name);
+            while (slots[slot] is not null)
+            {
+                slot++;
+            }
+
+            slots[slot] = info;
         }
 
-        return groups;
+        return slots;
     }
 }

@@ -64,7 +64,8 @@ internal static class MemberValue
     };
 
     public static decimal? ParseDecimal(string text) =>
-        text.Length <= 400 && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        text.Length < 10 && int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? whole
+        : text.Length <= 400 && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? number
             : null;
 

@@ -43,7 +43,9 @@ internal sealed class Classifier(AuditSettings settings, KeyedHasher hasher, str
             IsViolation = item.Violation == true,
             Refusal = tool.Refusal,
             Counters = counters ?? (IReadOnlyList<string>)[],
-            Reach = isIntent && tool.EffectiveTier == Tier.Two ? ReachOf(item, type, options) : null,
+
+            // A grant covers any arguments, so it must not cover a call that is held for its amount.
+            Reach = isIntent && tool is { EffectiveTier: Tier.Two, IsEscalated: false } ? ReachOf(item, type, options) : null,
             EndsSession = endsSession,
         });
     }
@@ -85,7 +87,8 @@ internal sealed class Classifier(AuditSettings settings, KeyedHasher hasher, str
 
     private string? CounterOf(Rule rule, AuditEvent item, string type) => rule.Per is not { } per ? rule.Name
         : (per.Member == Member.Type ? type : item[per.Member]) is { } value
-            ? $"{rule.Name}:{HashOf(per.Name, MemberValue.ToText(per, value))![..16]}"
+            && HashOf(per.Name, MemberValue.ToText(per, value)) is { } hash
+            ? $"{rule.Name}:{hash[..16]}"
         : null;
 
     private bool Passes(Rule rule, AuditEvent item)

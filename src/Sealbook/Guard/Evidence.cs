@@ -15,8 +15,8 @@ internal static class Evidence
         (AuditResult.Denied or AuditResult.Escalated, _) or (_, { AmountUsd: 0 }) => true,
         (_, { AmountUsd: not null }) => false,
 
-        // Above 128 a signal ended the command, at any point in its work.
-        (AuditResult.Failure or AuditResult.Error, _) => !(outcome.ExitCode > 128),
+        // 124 is from timeout(1), and above 128 a signal ended the command: at any point in its work.
+        (AuditResult.Failure or AuditResult.Error, _) => outcome.ExitCode is not (124 or > 128),
         _ => outcome.Details?.ToElement().Find("started")?.Scalar() == "false",
     };
 

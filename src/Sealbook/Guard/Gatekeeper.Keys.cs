@@ -8,7 +8,7 @@ namespace Sealbook.Guard;
 internal sealed partial class Gatekeeper
 {
     public static AuditException IdTaken() => new(
-        ErrorCodes.IllegalTransition, "a session key has had that id, and one that has ended cannot come back; choose another");
+        ErrorCodes.IllegalTransition, "a session key has or has had that id, and ids are never used again; choose another");
 
     /// <summary>An operator's key is its own approval.</summary>
     public SessionKeyInfo CreateKey(SessionKeyOptions options, Actor actor)

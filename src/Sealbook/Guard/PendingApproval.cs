@@ -32,7 +32,8 @@ public sealed class PendingApproval
     public AuditEvent Intent => field ??= EventParser.FromStored(new RecordFields(_flatIntent));
 
     internal static JsonBuffer Write(PendingApproval approval, JsonBuffer json) => json
-        .Add("id", approval.Id).Add("description", approval.Intent.Description).Add("effectiveTier", (long)approval.Tier)
+        .Add("id", approval.Id).Add("description", EventCatalogue.DescribeUnstarted(approval.Intent, "Wants to"))
+        .Add("effectiveTier", (long)approval.Tier)
         .Add("requestedAt", approval.RequestedAt).Add("expiresAt", approval.ExpiresAt)
         .Add("scopes", approval.Scopes.Select(scope => scope.Word()))
         .AddMembers(JsonText.Parse(approval._flatIntent), except: ["id", "effectiveTier", "keep", "result"]);

@@ -40,7 +40,8 @@ internal sealed record Refusal(string Code, string Reason)
             ? new(ErrorCodes.ReadOnly, $"the log is read-only until `sealbook resume` ({Describe(hold)})")
         : !isRead && holds.Offline is not null
             ? new(ErrorCodes.ReadOnly, "the log is read-only until the approver, who is offline, sends `sealbook heartbeat`")
-        : pause is not null ? new(ErrorCodes.ToolPaused, $"its tool is paused until `sealbook resume --tool` ({Describe(pause)})")
+        : pause is not null
+            ? new(ErrorCodes.ToolPaused, $"its tool is paused until `sealbook resume --tool '{pause.Tool}'` ({Describe(pause)})")
         : null;
 
     public RefusedException ToException(Receipt outcome) => new(Code, Reason, Result, outcome);

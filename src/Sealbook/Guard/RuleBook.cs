@@ -110,6 +110,11 @@ internal sealed class RuleBook
             return ("name", $"\"{given.Name}\" is a built-in rule that takes only action and enabled");
         }
 
+        if (given.When?.GetValueOrDefault("type") is { } type && Events.EventTypes.IsReserved(type))
+        {
+            return ("when", "cannot name log.*, guard.* or key.* records: rules count what callers do");
+        }
+
         if (given is { Name: ApproverOffline, Action: RuleAction.RevokeKey or RuleAction.PauseTool })
         {
             return ("action", "must be notify, read-only or stop, since no call sets this rule off");

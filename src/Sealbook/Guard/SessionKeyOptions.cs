@@ -48,6 +48,9 @@ public sealed record SessionKeyOptions
             { MaxUses: < 1 } => "the number of uses must be at least 1",
             { ChainId: < 0 } => "the chain's id must not be negative",
             { Ttl: { } length } when !Duration.IsInRange(length) => $"a key's lifetime must be {Duration.Expected}",
+            { MaxBalance: { } balance } when balance.TrimStart().StartsWith('-') => "the maximum balance must not be negative",
+            _ when AllowedContracts.Any(contract => contract?.Trim().AsSpan().ContainsAny(", ") == true) =>
+                "give each contract's address by itself, not as a list",
             { AllowedContracts.Count: > MaxContracts } => $"a key may list at most {MaxContracts} contracts",
             _ => null,
         };

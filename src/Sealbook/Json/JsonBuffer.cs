@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Sealbook.Json;
@@ -44,7 +45,14 @@ internal sealed class JsonBuffer(int capacity = 256)
     public JsonBuffer EndArray() => Raw((byte)']');
 
     /// <summary>Writes a member name that needs no escaping.</summary>
-    public JsonBuffer Name(ReadOnlySpan<byte> name) => Separate().Raw((byte)'"').Raw(name).Raw("\":"u8);
+    public JsonBuffer Name(ReadOnlySpan<byte> name)
+    {
+        var room = Separate().Reserve(name.Length + 3);
+        name.CopyTo(room[1..]);
+        (room[0], room[name.Length + 1], room[name.Length + 2]) = ((byte)'"', (byte)'"', (byte)':');
+        Length += name.Length + 3;
+        return this;
+    }
 
     public JsonBuffer Name(ReadOnlySpan<char> name) => String(name).Raw((byte)':');
 
@@ -111,6 +119,7 @@ internal sealed class JsonBuffer(int capacity = 256)
 
     public JsonBuffer NewLine() => Raw((byte)'\n');
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public JsonBuffer Raw(byte value)
     {
         Reserve(1)[0] = value;
@@ -133,6 +142,7 @@ internal sealed class JsonBuffer(int capacity = 256)
         return this;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private JsonBuffer Separate() =>
         Length == 0 || _bytes[Length - 1] is (byte)'{' or (byte)'[' or (byte)':' or (byte)',' or (byte)'\n'
             ? this
@@ -158,13 +168,12 @@ internal sealed class JsonBuffer(int capacity = 256)
         _ => Raw(@"\u"u8).Formatted((int)special, "x4"),
     };
 
-    private Span<byte> Reserve(int count)
-    {
-        if (_bytes.Length - Length < count)
-        {
-            Array.Resize(ref _bytes, Math.Max(checked(Length + count), (int)Math.Min(_bytes.Length * 2L, Array.MaxLength)));
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Reserve(int count) => (_bytes.Length - Length < count ? Grow(count) : _bytes).AsSpan(Length);
 
-        return _bytes.AsSpan(Length);
+    private byte[] Grow(int count)
+    {
+        Array.Resize(ref _bytes, Math.Max(checked(Length + count), (int)Math.Min(_bytes.Length * 2L, Array.MaxLength)));
+        return _bytes;
     }
 }

@@ -19,7 +19,8 @@ internal sealed record Progress(long Seen, long Failures = 0, DateTimeOffset? Re
     /// <summary>A time further off than any backoff comes from a clock that has since been set back.</summary>
     public bool IsRetryDue(DateTimeOffset now) => RetryAt is not { } due || due <= now || due - now > LongestBackoff;
 
-    public Progress Failed(string error, DateTimeOffset now) => new(
+    /// <summary>An attempt ahead of its time, for a new notification, does not lengthen the wait.</summary>
+    public Progress Failed(string error, DateTimeOffset now) => !IsRetryDue(now) ? this with { Error = error } : new(
         Seen, Failures + 1, now + TimeSpan.FromSeconds(Math.Min(Math.Pow(2, Failures), LongestBackoff.TotalSeconds)), error);
 }
 

@@ -35,7 +35,7 @@ internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList
         var lines = parts[0].Split('\n');
         if (lines[0] != header)
         {
-            throw AuditException.Invalid($"this is not a proof: its first line must be {header}");
+            throw AuditException.Invalid($"this is not a proof or a bundle: a proof's first line is {header}");
         }
 
         return

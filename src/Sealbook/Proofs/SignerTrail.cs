@@ -26,7 +26,8 @@ internal static class SignerTrail
                 ? "a change of key is not signed by the key before it"
             : !keys.Signed(note, checkpoint) ? "the checkpoint's signature is wrong"
             : trusted is not null && !keys.Contains(trusted)
-                ? $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to"
+                ? $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to; "
+                    + "if the signer was rotated after this file was made, give an earlier key"
             : null;
         return new VerificationReport
         {

@@ -29,9 +29,9 @@ internal static class SessionKeyHistory
             Advance(keys, record);
         }
 
-        // The state has forgotten only keys that ended, and of their endings retention spares all but an expiry.
+        // The state has forgotten only keys that ended.
         var current = status.Keys.Select(key => key.Id).ToHashSet();
-        var older = keys.Values.Where(key => !current.Contains(key.Id)).Select(key => key.AsOf(DateTimeOffset.MaxValue));
+        var older = keys.Values.Where(key => !current.Contains(key.Id));
         return [.. older.Concat(status.Keys).OrderBy(key => key.CreatedAt)];
     }
 
@@ -49,11 +49,6 @@ internal static class SessionKeyHistory
             if (KeyLedger.Advance(keys.GetValueOrDefault(id), fields.Text(Member.Type)!, time, fields) is { } key)
             {
                 keys[id] = key;
-            }
-
-            if (fields.Element(Member.Params).Find("replaces")?.Text() is { } replaced && keys.TryGetValue(replaced, out var old))
-            {
-                keys[replaced] = old with { Status = SessionKeyStatus.Rotated, EndedAt = time };
             }
         }
         catch (Exception error) when (error.IsShapeError())

@@ -1,3 +1,5 @@
+using Sealbook.Events;
+
 namespace Sealbook.Settings;
 
 /// <summary>The body that a webhook is sent.</summary>
@@ -20,6 +22,13 @@ public enum WebhookFormat
 public sealed record NotifyTarget
 {
     internal const string SecretPrefix = "whsec_";
+
+    private static readonly string[] Notified =
+    [
+        EventTypes.ApprovalRequested, EventTypes.Anomaly, EventTypes.Stopped, EventTypes.Paused, EventTypes.ReadOnly,
+        EventTypes.Resumed, EventTypes.Heartbeat, EventTypes.HeartbeatOff, EventTypes.KeyCreated, EventTypes.KeyRotated,
+        EventTypes.KeyRevoked, EventTypes.KeyExpired, EventTypes.Degraded, "log.unwritable",
+    ];
 
     /// <summary>The URL to post to. It is treated as a secret: only its host is ever shown.</summary>
     public string? Webhook { get; init; }
@@ -63,6 +72,8 @@ public sealed record NotifyTarget
         { Command: [] or ["", ..] } => ("command", "must start with a program, as in [\"/usr/local/bin/revoke\", \"--now\"]"),
         { Command: not null } when (Format, Secret, ChatId) != default => ("command", "takes no format, secret or chat_id"),
         { Events.Count: 0 } => ("events", "must not be empty; leave it out to send everything"),
+        _ when Events.FirstOrDefault(pattern => !Array.Exists(Notified, type => Glob.Matches(pattern, type))) is { } idle =>
+            ("events", $"has \"{idle}\", which matches nothing that is sent{Spelling.Suggest(idle, Notified)}"),
         _ when !Duration.IsInRange(Timeout) || Timeout > TimeSpan.FromHours(1) => ("timeout", "must be from 1ms to 1h"),
         _ => Webhook is null ? null : WebhookProblem(Webhook),
     };

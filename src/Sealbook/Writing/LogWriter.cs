@@ -193,7 +193,7 @@ internal sealed class LogWriter : IDisposable
         _notices.Clear();
 
         // Once for each process, or two with different settings would record a change at every turn.
-        if (!_hasCommitted && commit.State.SettingsHash != _settings.Hash)
+        if (!_hasCommitted && !_site.Options.AreSettingsStandIn && commit.State.SettingsHash != _settings.Hash)
         {
             commit.Add(Draft.Own(EventTypes.Settings, commit.Now, _settings.WriteMembers));
         }

@@ -21,7 +21,9 @@ internal static class ApprovalCommands
             var grant = guard.ApproveAsync(parsed.GetRequiredValue(id), by, scope).Await();
             var given = grant?.Scope ?? ApprovalScope.Once;
             return new Done(
-                grant is not null ? $"Approved, with later calls of {grant.Tool} until `sealbook grants revoke {grant.Id}`."
+                grant is not null
+                    ? $"Approved, with later calls of {grant.Tool} until "
+                        + $"{(grant.ExpiresAt is { } end ? $"{GuardView.Time(end)} or " : "")}`sealbook grants revoke {grant.Id}`."
                 : scope == given ? "Approved."
                 : "Approved once only: `sealbook approvals` shows which scopes an operation can have.",
                 json => json.Add("approved", true).Add("scope", given.Word()).Add("tokenId", grant?.Id));

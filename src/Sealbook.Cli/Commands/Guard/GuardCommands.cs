@@ -20,13 +20,17 @@ internal static class GuardCommands
     public static Option<string> Reason() => Flag("--reason", "Why, for the record");
 
     /// <summary>For a command that changes the guard in someone's name. Only one that may come first creates a log.</summary>
-    public static Command Operates(this Command command, Func<ParseResult, AuditGuard, string, Done> action, bool creates = false)
+    public static Command Operates(
+        this Command command,
+        Func<ParseResult, AuditGuard, string, Done> action,
+        bool creates = false,
+        bool isUrgent = false)
     {
         var by = Flag("--by", "Who does it, for the record [default: this account]", "NAME");
         command.Add(by);
         return command.Reports((parsed, asJson) =>
         {
-            using var log = parsed.OpenLog(creates);
+            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenLog(creates);
             var account = Environment.UserName is { Length: > 0 } name ? name : "operator";
             var done = action(parsed, log.Guard, parsed.GetValue(by) ?? account);
             if (asJson)

@@ -75,8 +75,8 @@ internal static class GuardView
         Style.Field("  Amount", request.Optional("amountUsd") is { } usd ? Money.Format(usd.GetDecimal()) : null, Colour.Yellow);
         foreach (var (label, member) in (ReadOnlySpan<(string, string)>)
             [
-                ("Contract", "contract"), ("Session key", "sessionKey"), ("Risk", "risk"), ("User", "user"), ("Agent", "agent"),
-                ("Session", "session"), ("Arguments", "params"),
+                ("Tool", "tool"), ("Chain", "chainId"), ("Contract", "contract"), ("Session key", "sessionKey"), ("Risk", "risk"),
+                ("User", "user"), ("Agent", "agent"), ("Session", "session"), ("Arguments", "params"),
             ])
         {
             Style.Field($"  {label}", request.Optional(member)?.Scalar());

@@ -22,7 +22,8 @@ internal static class HoldCommands
                     + $"{ReportWriter.Count(keys.Count, "session key")}.",
                     json => json.Add("stopped", true).Add("revokedKeys", keys));
             },
-            creates: true);
+            creates: true,
+            isUrgent: true);
     }
 
     public static Command Pause()
@@ -33,7 +34,7 @@ internal static class HoldCommands
             {
                 var name = parsed.GetRequiredValue(tool);
                 guard.PauseAsync(name, by, parsed.GetValue(reason)).Await();
-                return new Done("Paused until `sealbook resume --tool`.", json => json.Add("paused", true));
+                return new Done($"Paused until `sealbook resume --tool '{name}'`.", json => json.Add("paused", true));
             },
             creates: true);
     }

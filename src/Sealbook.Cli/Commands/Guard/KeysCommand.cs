@@ -98,11 +98,13 @@ internal static class KeysCommand
     private static Command RevokeKey()
     {
         var (key, reason) = (new Argument<string>("key") { Description = "The key's id" }, Reason());
-        return new Command("revoke", "End a key") { key, reason }.Operates((parsed, guard, by) =>
-        {
-            var ended = guard.RevokeKeyAsync(parsed.GetRequiredValue(key), by, parsed.GetValue(reason)).Await();
-            return new Done($"Revoked {ended.Id}.", json => SessionKeyInfo.Write(ended, json));
-        });
+        return new Command("revoke", "End a key") { key, reason }.Operates(
+            (parsed, guard, by) =>
+            {
+                var ended = guard.RevokeKeyAsync(parsed.GetRequiredValue(key), by, parsed.GetValue(reason)).Await();
+                return new Done($"Revoked {ended.Id}.", json => SessionKeyInfo.Write(ended, json));
+            },
+            isUrgent: true);
     }
 
     private static Done Created(SessionKeyInfo key) => new(key.Id, json => SessionKeyInfo.Write(key, json));

@@ -27,11 +27,16 @@ internal static class NotifyCommand
         return new Command(Name, "Send pending notifications now, and say how each target stands") { background, secrets }
             .Reports((parsed, asJson) =>
             {
+                var stays = parsed.GetValue(background);
+                if (!stays)
+                {
+                    RecordWhatIsDue(parsed);
+                }
+
                 using var site = parsed.SiteForWriting();
                 using var writer = LogWriter.Open(site, create: false);
                 var couriers = Outbox.AllOf(site, writer.Known)
                     .ConvertAll(outbox => new Courier(site, writer.Known, outbox, () => Task.FromResult(LastNotice(writer))));
-                var stays = parsed.GetValue(background);
                 Task.WhenAll(couriers.Select(courier => Task.Run(() => DeliverAsync(site, courier, stays)))).Await();
                 return stays ? ExitCode.Done : Report(DeliveryStatus.Of(site, writer.Known, LastNotice(writer)), asJson);
             });
@@ -41,6 +46,22 @@ internal static class NotifyCommand
 
     public static JsonElement ToElement(DeliveryStatus status) =>
         Payload.Of(json => DeliveryStatus.Write(status, json)).ToElement();
+
+    // In an idle log nothing else would notice that a key has expired or that the approver has gone.
+    private static void RecordWhatIsDue(ParseResult parsed)
+    {
+        try
+        {
+            var site = parsed.SiteForWriting();
+            site.Options.StartDelivery = () => { };
+            using var log = AuditLog.Open(site, create: false);
+            log.CatchUpAsync().Await();
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
+        {
+            Messages.Warning(error.Message);
+        }
+    }
 
     private static async Task DeliverAsync(LogSite site, Courier courier, bool stays)
     {

@@ -18,6 +18,7 @@ internal sealed class ZeroClawChain(Findings findings)
     private readonly Dictionary<SourceFile, Link> _ends = [];
     private readonly List<(SourceFile File, long Line, Link Wanted)> _looseStarts = [];
     private SourceFile? _file;
+    private SourceFile? _lastUnchained;
     private bool _wasChained;
     private bool _wasSigned;
 
@@ -41,6 +42,7 @@ internal sealed class ZeroClawChain(Findings findings)
         }
         else
         {
+            _lastUnchained = item.File;
             findings.Doubt(item.File, "records from before the chain was introduced");
         }
     }
@@ -75,7 +77,7 @@ internal sealed class ZeroClawChain(Findings findings)
         {
             item.File.MarkAltered(item.Line, "the record does not match its entry_hash");
         }
-        else if (hasEnd && end != wanted && !wanted.IsStart)
+        else if (!wanted.IsStart && (hasEnd ? end != wanted : _lastUnchained == item.File))
         {
             item.File.MarkAltered(item.Line, "it does not follow the record before it: one was removed, added or moved");
         }

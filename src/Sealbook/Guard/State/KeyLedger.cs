@@ -39,7 +39,7 @@ internal sealed class KeyLedger
                     Status = type == EventTypes.KeyRevoked ? SessionKeyStatus.Revoked
                         : type == EventTypes.KeyRotated ? SessionKeyStatus.Rotated
                         : SessionKeyStatus.Expired,
-                    EndedAt = time,
+                    EndedAt = type == EventTypes.KeyExpired ? key.ExpiresAt : time,
                 },
             _ => key,
         };
