@@ -8,6 +8,7 @@ using Sealbook.Bench;
     ("import", ImportBenchmark.Run),
     ("query", QueryBenchmark.Run),
     ("mcp", McpBenchmark.Run),
+    ("hook", HookBenchmark.Run),
 ];
 
 var records = args is [_, "--records", var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;

@@ -16,6 +16,7 @@ internal static class CommandTable
         ("begin", BeginCommand.Create),
         ("finish", FinishCommand.Create),
         ("import", ImportCommand.Create),
+        (HookCommand.Name, HookCommand.Create),
 
         // Read
         ("list", ListCommand.Create),

@@ -19,19 +19,30 @@ internal static class Failure
             // The error below is the one to tell, and may be this very failure.
         }
 
-        var (code, status) = error is AuditException known ? (known.Code, ExitCode.For(known))
-            : (Disk.IsFailure(error) ? "IO_FAILED" : "INTERNAL_ERROR", ExitCode.CannotJudge);
-        Messages.Error(code, code == "INTERNAL_ERROR" ? $"{error.GetType().Name}: {error.Message}" : error.Message);
+        var (code, message) = Describe(error);
+        var status = error is AuditException known ? ExitCode.For(known) : ExitCode.CannotJudge;
+        Messages.Error(code, message);
         return parsed?.CommandResult.Command.Name == "run" && code != ErrorCodes.InputInvalid ? ExitCode.RunRefused : status;
     }
 
+    public static (string Code, string Message) Describe(Exception error) =>
+        error is AuditException known ? (known.Code, error.Message)
+        : Disk.IsFailure(error) ? ("IO_FAILED", error.Message)
+        : ("INTERNAL_ERROR", $"{error.GetType().Name}: {error.Message}");
+
     public static int ReportUsage(ParseResult parsed)
+    {
+        var usage = Usage(parsed);
+        Messages.Error(usage.Code, usage.Message);
+        return ExitCode.CannotJudge;
+    }
+
+    public static AuditException Usage(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
         var path = string.Join(' ', PathTo(command));
         var problem = parsed.UnmatchedTokens is [var typed, ..] ? Unknown(typed, command) : parsed.Errors[0].Message.TrimEnd('.');
-        Messages.Error("USAGE", $"{problem.ReplaceLineEndings(" ").Replace('\t', ' ')} (see `{path} --help`)");
-        return ExitCode.CannotJudge;
+        return new AuditException("USAGE", $"{problem.ReplaceLineEndings(" ").Replace('\t', ' ')} (see `{path} --help`)");
     }
 
     /// <summary>For a mistyped option, which the parser may also have taken for a command's argument.</summary>

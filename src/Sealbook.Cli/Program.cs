@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Commands;
 using Sealbook.Cli.Processes;
 using Sealbook.Cli.Terminal;
 
@@ -6,18 +7,27 @@ namespace Sealbook.Cli;
 
 internal static class Program
 {
-    private static int Main(string[] args)
+    /// <summary>Readies the process and parses its arguments.</summary>
+    public static ParseResult Start(string[] args)
+    {
+        ProcessSetUp.Apply();
+        NativeLibraries.Register();
+
+        // A response file would turn a recorded command's "@name" argument into the content of a file.
+        return CommandTable
+            .RootFor(args)
+            .Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    }
+
+    // A hook answers even a usage error in its host's protocol, so it takes over before anything can fail.
+    private static int Main(string[] args) => HookProcess.For(args) is { } hook ? hook.Run() : Run(args);
+
+    private static int Run(string[] args)
     {
         var parsed = default(ParseResult);
         try
         {
-            ProcessSetUp.Apply();
-            NativeLibraries.Register();
-
-            // A response file would turn a recorded command's "@name" argument into the content of a file.
-            parsed = CommandTable
-                .RootFor(args)
-                .Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            parsed = Start(args);
             var status =
                 parsed.Errors.Count > 0 && parsed.Action?.ClearsParseErrors != true
                     ? Failure.ReportUsage(parsed)

@@ -33,8 +33,9 @@ internal static class DescriptionTemplate
             return MemberValue.ToText(info, value);
         }
 
-        // Coding agents call a tool's path "file_path".
-        var field = parameters.Find(name) ?? (name == "path" ? parameters.Find("file_path") : null);
+        // Coding agents have their own names for a tool's path.
+        var field = parameters.Find(name) ?? (name != "path" ? null
+            : parameters.Find("file_path") ?? parameters.Find("filePath") ?? parameters.Find("notebook_path"));
         return name == "type" ? item.Type : field?.Scalar();
     }
 }

@@ -52,6 +52,7 @@ internal enum Member
     SourceId,
     Guard,
     Via,
+    Pair,
     Prev,
     Retry,
     Body,

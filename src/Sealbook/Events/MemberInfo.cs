@@ -76,6 +76,7 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
         new(Member.SourceId, "sourceId", MemberKind.Link),
         new(Member.Guard, "guard", MemberKind.Own),
         new(Member.Via, "via", MemberKind.Own),
+        new(Member.Pair, "pair", MemberKind.Own),
         new(Member.Prev, "prev", MemberKind.Own),
         new(Member.Retry, "retry", MemberKind.Own),
         new(Member.Body, "body", MemberKind.Own),

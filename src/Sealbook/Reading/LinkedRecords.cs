@@ -24,7 +24,8 @@ internal sealed class LinkedRecords : IDisposable
         var json = new JsonBuffer(line.Length).StartObject();
         foreach (var info in MemberInfo.All)
         {
-            if (fields.Has(info.Member) && info.Member is not (Member.Guard or Member.Prev or Member.Body or Member.Salt))
+            if (fields.Has(info.Member)
+                && info.Member is not (Member.Guard or Member.Pair or Member.Prev or Member.Body or Member.Salt))
             {
                 json.Name(info.Utf8Name).Raw(fields[info.Member]);
             }

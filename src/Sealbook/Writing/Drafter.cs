@@ -75,6 +75,10 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
         return new Draft(id, type, result, IsKept(item, type, result), head.ToArray(), new DraftBody(body.EndObject().ToArray()));
     }
 
+    /// <summary>How much of a call's <c>params</c> its tool's rule lets a record hold, if the rule says.</summary>
+    public Capture? CaptureOf(AuditEvent call) =>
+        classifier.Classify(call, EventTypes.RequireCallerType(call), AuditResult.Pending, BeginOptions.Default).Capture;
+
     /// <summary>Text as a record stores it in that member.</summary>
     public string Stored(string member, string text) => redactor.Stored(member, text);
 

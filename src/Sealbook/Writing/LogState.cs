@@ -9,7 +9,7 @@ using Sealbook.Sealing;
 namespace Sealbook.Writing;
 
 /// <summary>An intent that has no outcome yet.</summary>
-internal sealed record OpenOperation(string Id, long Seq, DateTimeOffset Time, string Type, bool Keep)
+internal sealed record OpenOperation(string Id, long Seq, DateTimeOffset Time, string Type, bool Keep, Pairing? Pair = null)
 {
     /// <summary>The token that began it through a server.</summary>
     public string? Via { get; init; }
@@ -44,6 +44,8 @@ internal sealed class LogState
     /// <summary>Sees each later record while the writer keeps this state. Not all of them become durable.</summary>
     public RecordObserver? Observer { get; set; }
 
+    public ClosedCalls Closed { get; } = new();
+
     public static LogState Read(JsonElement json)
     {
         var state = new LogState
@@ -62,12 +64,14 @@ internal sealed class LogState
                 item.GetProperty("seq").GetInt64(),
                 item.GetProperty("ts").Time(),
                 item.Text("type"),
-                item.GetProperty("keep").GetBoolean())
+                item.GetProperty("keep").GetBoolean(),
+                item.TryGetProperty("pair", out var pair) ? Pairing.Read(pair.Utf8()) : null)
             {
                 Via = item.Optional("via")?.Text(),
             };
         }
 
+        state.Closed.Read(json);
         return state;
     }
 
@@ -89,10 +93,11 @@ internal sealed class LogState
                 .Add("type", open.Type)
                 .Add("keep", open.Keep)
                 .Add("via", open.Via)
+                .AddObject("pair", open.Pair, Pairing.Write)
                 .EndObject();
         }
 
-        return json.EndArray().AddObject("guard", Guard, GuardState.Write).EndObject();
+        return Closed.WriteMember(json.EndArray()).AddObject("guard", Guard, GuardState.Write).EndObject();
     }
 
     /// <summary>Takes in one whole record, whether this process wrote it or read it.</summary>
@@ -101,22 +106,33 @@ internal sealed class LogState
         Jump = seq > 0 && time - Clock > LargeJump ? (Clock, time) : Jump;
         Clock = time > Clock ? time : Clock;
         string? closed = null;
+        var pair = fields.Has(Member.Pair) && !fields.Has(Member.Source) ? Pairing.Read(fields[Member.Pair]) : null;
         if (fields.Has(Member.Of))
         {
             // An imported record may share an id with an open operation, and must neither close nor replace it.
             var id = fields.Text(Member.Id) ?? "";
-            closed = Open.GetValueOrDefault(id)?.Seq == fields.Integer(Member.Of) && Open.Remove(id) ? id : null;
+            var intent = Open.GetValueOrDefault(id);
+            closed = intent?.Seq == fields.Integer(Member.Of) && Open.Remove(id) ? id : null;
+            if (closed is not null && intent!.Pair is { } begun)
+            {
+                Closed.Add(ClosedCall.Of(id, time, begun, pair, isUnknown: fields.Is(Member.Result, "unknown")));
+            }
         }
         else if (fields.Is(Member.Result, "pending") && fields.Text(Member.Id) is { } id)
         {
             var type = fields.Text(Member.Type) ?? "";
-            Open.TryAdd(id, new(id, seq, time, type, fields.Is(Member.Keep, "true")) { Via = fields.Text(Member.Via) });
+            Open.TryAdd(id, new(id, seq, time, type, fields.Is(Member.Keep, "true"), pair) { Via = fields.Text(Member.Via) });
+        }
+        else if (pair is not null)
+        {
+            Closed.Add(new ClosedCall(fields.Text(Member.CausedBy) ?? fields.Text(Member.Id)!, time, pair, Closure.Reported));
         }
         else if (fields.IsOwn(EventTypes.Settings) || fields.IsOwn(EventTypes.Created))
         {
             SettingsHash = fields.Element(Member.Params).Find("settingsHash")?.Text();
         }
 
+        Closed.Expire(time);
         Guard.Apply(seq, time, leaf, fields, closed);
         Access = Access.After(time, fields);
         Observer?.Invoke(seq, fields);

@@ -1,0 +1,85 @@
+using System.Text.Json;
+using Sealbook.Events;
+using Sealbook.Json;
+
+namespace Sealbook.Agents.Hooks;
+
+/// <summary>One event of a host, turned into records.</summary>
+/// <param name="payload">What the host sent.</param>
+/// <param name="host">The host that sent it.</param>
+/// <param name="route">The hook that it was sent to.</param>
+/// <param name="given">The members that the hook's flags set.</param>
+internal sealed class HookCall(HookPayload payload, HookHost host, string route, AuditEvent given)
+{
+    private string? Session => payload.Text("parent_conversation_id", "conversation_id", "session_id", "sessionId");
+
+    private string? Subagent => payload.Text("agent_id", "subagent_id", "agentId")
+        ?? (payload.Text("conversation_id") is { } own && own != Session ? own : null)
+        ?? (payload.Text("agentName", "agent_name") is { } name ? $"{Session}/{name}" : null);
+
+    private string? SubagentType => payload.Text("agent_type", "subagent_type", "agentName", "agent_name");
+
+    /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
+    /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
+    public Task RecordAsync(HookStage stage, Func<HookLog> log, TimeSpan patience) => stage switch
+    {
+        HookStage.Ignored => Task.CompletedTask,
+        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, patience),
+        HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied => FinishAsync(HookedTool.Of(payload), stage, log),
+        HookStage.SessionStart => NoteAsync(new SessionCreated(Session ?? "", host.Name), log),
+        HookStage.SubagentStart => NoteAsync(new AgentSpawned(Session ?? "", Subagent ?? "", SubagentType), log),
+        HookStage.SubagentEnd when Subagent is null => Task.CompletedTask,
+        HookStage.SubagentEnd => log().CloseAsync(Key(""), withSubagents: false, "its sub-agent ended with no word of it"),
+        HookStage.TurnEnd => log().CloseAsync(Key(""), !HasBackgroundTasks(), "its turn ended with no word of it"),
+        _ => EndSessionAsync(log),
+    };
+
+    private bool HasBackgroundTasks() =>
+        payload.Find("background_tasks") is { ValueKind: JsonValueKind.Array } tasks && tasks.GetArrayLength() > 0;
+
+    private Task BeginAsync(HookedTool tool, Func<HookLog> log, TimeSpan patience)
+    {
+        var (key, intent) = (Key(tool.Shape(host)), Describe(tool));
+        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), patience));
+    }
+
+    private Task FinishAsync(HookedTool tool, HookStage stage, Func<HookLog> log)
+    {
+        var (key, call, report) = (Key(tool.Shape(host)), Describe(tool), ToolReport.Of(payload, stage, host, tool));
+        return log().FinishAsync(key, call, report);
+    }
+
+    private Task NoteAsync(AuditEvent item, Func<HookLog> log) => log().NoteAsync(Key(item.Type!), Attributed(item));
+
+    private async Task EndSessionAsync(Func<HookLog> log)
+    {
+        await log().CloseAsync(Key(""), withSubagents: true, "its session ended with no word of it").ConfigureAwait(false);
+        await NoteAsync(new SessionEnded(Session ?? "", payload.Text("reason")), log).ConfigureAwait(false);
+    }
+
+    private CallKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, route);
+
+    private string? Workspace() => payload.Find("workspace_roots") is { ValueKind: JsonValueKind.Array } roots
+        && roots.GetArrayLength() > 0 ? roots[0].Scalar() : payload.Text("cwd");
+
+    private AuditEvent Describe(HookedTool tool) => Attributed(new AuditEvent
+    {
+        Tool = tool.Name,
+        Server = tool.Server,
+        Params = tool.Input is { } input ? (Payload)input : null,
+        Request = payload.Text("tool_use_id"),
+        SessionKey = given.SessionKey,
+    });
+
+    private AuditEvent Attributed(AuditEvent item) => item.With(
+    [
+        (Member.User, given.User),
+        (Member.Agent, given.Agent ?? host.Name),
+        (Member.Session, Subagent ?? Session),
+        (Member.ParentSession, Subagent is null ? null : Session),
+        (Member.Details, Payload.Of(json => json
+            .Add("host", host.Name).Add("cwd", payload.Text("cwd") ?? Workspace()).Add("model", payload.Text("model"))
+            .Add("turn", payload.Text("prompt_id", "turn_id", "generation_id")).Add("subagent", SubagentType)
+            .Add("permissionMode", payload.Text("permission_mode")).Add("start", payload.Text("source")))),
+    ]);
+}

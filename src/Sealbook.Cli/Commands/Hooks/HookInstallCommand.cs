@@ -1,0 +1,101 @@
+using System.CommandLine;
+using Sealbook.Agents.Hooks;
+using Sealbook.Cli.Terminal;
+using Sealbook.Platform;
+
+namespace Sealbook.Cli.Commands;
+
+internal static class HookInstallCommand
+{
+    private static string Program => Environment.ProcessPath ?? throw new IOException("this program's own path is unknown");
+
+    public static Command Install() => HookOptions.AddTo(Create("install", "Add Sealbook's hooks to a host's settings", Add));
+
+    public static Command Uninstall() => Create("uninstall", "Take Sealbook's hooks out of a host's settings", Remove);
+
+    private static Command Create(string name, string description, Action<Job> action)
+    {
+        var host = new Argument<string?>("host") { Description = HookHost.Names, Arity = ArgumentArity.ZeroOrOne };
+        var scope = new Option<string>("--scope")
+        {
+            Description = "project (the default: the current folder) or user (every project)",
+            HelpName = "SCOPE",
+        };
+        var dryRun = new Option<bool>("--dry-run") { Description = "Print the settings as they would be, and change nothing" };
+        return new Command(name, description) { host, scope, dryRun }.Does(parsed =>
+        {
+            var settings = HostSettings.Of(HookHost.Require(Input.Operand(parsed, host)));
+            var path = settings.PathFor(parsed.GetValue(scope)?.ToLowerInvariant() switch
+            {
+                null or "project" => false,
+                "user" => true,
+                _ => throw AuditException.Invalid("--scope must be project or user"),
+            });
+            try
+            {
+                var file = new SettingsFile(path, settings.AllowsComments);
+                action(new Job(parsed, settings, path, file, new(settings, file.Editor, Program), parsed.GetValue(dryRun)));
+                return ExitCode.Done;
+            }
+            catch (AuditException error)
+            {
+                throw error.At($"{path} was not changed");
+            }
+        });
+    }
+
+    private static void Add(Job job)
+    {
+        var (parsed, host) = (job.Parsed, job.Settings.Host.Name);
+
+        // A host runs its hooks in a folder and an environment of its own choice.
+        string[] flags =
+        [
+            .. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"),
+            .. HookOptions.AsWords(parsed),
+        ];
+        job.Installer.Install(name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
+        Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
+        if (job.Installer.IsDisabled)
+        {
+            Messages.Warning("that file sets disableAllHooks, so no hook runs and nothing is recorded");
+        }
+
+        if (job is { IsDryRun: false, File.IsChanged: true, Settings.Advice: { } advice })
+        {
+            Output.Line(advice);
+        }
+    }
+
+    private static void Remove(Job job)
+    {
+        var host = job.Settings.Host.Name;
+        job.Installer.Uninstall();
+        Action write = job.Installer.IsBare && !job.File.IsLink ? job.File.Delete : job.File.Save;
+        Finish(job, write, $"Removed the {host} hooks from", $"There are no {host} hooks of Sealbook's in");
+    }
+
+    private static void Finish(Job job, Action write, string done, string unchanged)
+    {
+        if (!job.File.IsChanged)
+        {
+            Output.Line($"{unchanged} {job.Path}");
+        }
+        else if (job.IsDryRun)
+        {
+            Messages.Note($"dry run; {job.Path} would hold:");
+            Array.ForEach(job.File.Editor.ToString().TrimEnd().ReplaceLineEndings("\n").Replace("\t", "    ").Split('\n'), Output.Line);
+        }
+        else
+        {
+            write();
+            Output.Line($"{done} {job.Path}");
+        }
+    }
+
+    private static string[] PathFlag(ParseResult parsed, Option<string> option, string variable) =>
+        (parsed.GetValue(option) ?? GlobalOptions.Variable(variable)) is { } path ? [option.Name, Paths.Absolute(path)] : [];
+
+    private sealed record Job(
+        ParseResult Parsed, HostSettings Settings, string Path, SettingsFile File, HookInstaller Installer, bool IsDryRun);
+}

@@ -1,0 +1,47 @@
+using System.CommandLine;
+using Sealbook.Events;
+using Sealbook.Settings;
+
+namespace Sealbook.Cli.Commands;
+
+/// <summary>The flags of a hook, which <c>hook install</c> passes on to the hooks that it writes.</summary>
+internal static class HookOptions
+{
+    /// <summary>Short of the 30 seconds after which the least patient hosts let the tool run.</summary>
+    public static readonly TimeSpan DefaultDeadline = TimeSpan.FromSeconds(25);
+
+    private static readonly MemberOption[] Members =
+    [
+        new(Member.User, "--user", "For whom the agent works, if not this account", "SEALBOOK_USER"),
+        new(Member.Agent, "--agent", "The agent's name, if not its host's", "SEALBOOK_AGENT"),
+        new(Member.SessionKey, "--session-key", "The session key that it acts under", "SEALBOOK_SESSION_KEY"),
+    ];
+
+    private static readonly Option<string> DeadlineOption = new("--deadline")
+    {
+        Description = "When to give up and deny, even while a confirmation is awaited [default: 25s]",
+        HelpName = "DURATION",
+    };
+
+    private static Option<string>[] All => [.. Members, DeadlineOption];
+
+    public static Command AddTo(Command command)
+    {
+        Array.ForEach(All, command.Add);
+        return command;
+    }
+
+    public static TimeSpan Deadline(ParseResult parsed) =>
+        parsed.GetValue(DeadlineOption) is not { } text ? DefaultDeadline
+        : Duration.TryParse(text, out var span) && span >= TimeSpan.FromSeconds(1) && span <= TimeSpan.FromHours(1) ? span
+        : throw AuditException.Invalid("--deadline must be from 1s to 1h, such as 25s or 2m");
+
+    public static AuditEvent Given(ParseResult parsed)
+    {
+        var given = Members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed));
+        return given.With(Member.User, given.User ?? (Environment.UserName is { Length: > 0 } account ? account : null));
+    }
+
+    public static IEnumerable<string> AsWords(ParseResult parsed) =>
+        All.SelectMany(option => parsed.GetValue(option) is { } value ? new[] { option.Name, value } : []);
+}
