@@ -50,7 +50,7 @@ internal sealed class CallMatcher(Commit commit, Pairing pair)
         ?? Match(Closed.Latest(call => call.Pair.HasIdOf(pair) && call.Pair.Resembles(pair)), isDenial)
         ?? Match(OldestOpen(open => open.Pair!.HasIdOf(pair)))
         ?? Match(Closed.Latest(call => call.Pair.HasIdOf(pair) && call.Closure != Closure.Reported), isDenial)
-        ?? (IsEcho() ? CallMatch.Recorded : null)
+        ?? (IsEcho() && !IsRepeated() ? CallMatch.Recorded : null)
         ?? Match(OldestOpen(open => open.Pair!.Resembles(pair)))
         ?? Match(Closed.Oldest(call => call.Pair.Resembles(pair) && AwaitsReport(call, isDenial)), isDenial);
 
@@ -73,6 +73,11 @@ internal sealed class CallMatcher(Commit commit, Pairing pair)
         return open.Pair!.Resembles(pair)
             && (open.Pair.HasIdOf(pair) || (open.Pair.Route != pair.Route && commit.Now - admitted <= ClosedCalls.Echo));
     }
+
+    // The same call has been made again since the last one ended, so a report is about the new one.
+    private bool IsRepeated() =>
+        Closed.Latest(call => call.Pair.Resembles(pair)) is { } last
+        && OldestOpen(open => open.Pair!.Resembles(pair) && open.Time > last.Time) is not null;
 
     private ClosedCall? FromAnotherHook(TimeSpan within) =>
         Closed.Latest(call => call.Pair.Resembles(pair)) is { } last && last.Pair.Route != pair.Route

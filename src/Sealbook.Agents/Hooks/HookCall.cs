@@ -6,11 +6,20 @@ namespace Sealbook.Agents.Hooks;
 
 /// <summary>One event of a host, turned into records.</summary>
 /// <param name="payload">What the host sent.</param>
-/// <param name="host">The host that sent it.</param>
-/// <param name="route">The hook that it was sent to.</param>
+/// <param name="named">The host whose settings hold the hook, which need not be the sender.</param>
 /// <param name="given">The members that the hook's flags set.</param>
-internal sealed class HookCall(HookPayload payload, HookHost host, string route, AuditEvent given)
+internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent given)
 {
+    private readonly HookHost _host = HookHost.Sender(named, payload);
+
+    /// <summary>The set of hooks that this one belongs to. Cursor and Copilot CLI each have two for the same calls.</summary>
+    private string Route => payload.EventName switch
+    {
+        null => $"{named.Name} unnamed",
+        var name when name.EndsWith("Execution", StringComparison.Ordinal) => $"{named.Name} execution",
+        _ => named.Name,
+    };
+
     private string? Session => payload.Text("parent_conversation_id", "conversation_id", "session_id", "sessionId");
 
     private string? Subagent => payload.Text("agent_id", "subagent_id", "agentId")
@@ -21,12 +30,12 @@ internal sealed class HookCall(HookPayload payload, HookHost host, string route,
 
     /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
     /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
-    public Task RecordAsync(HookStage stage, Func<HookLog> log, TimeSpan patience) => stage switch
+    public Task RecordAsync(HookStage stage, Func<HookLog> log, DateTimeOffset lapse) => stage switch
     {
         HookStage.Ignored => Task.CompletedTask,
-        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, patience),
+        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, lapse),
         HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied => FinishAsync(HookedTool.Of(payload), stage, log),
-        HookStage.SessionStart => NoteAsync(new SessionCreated(Session ?? "", host.Name), log),
+        HookStage.SessionStart => NoteAsync(new SessionCreated(Session ?? "", _host.Name), log),
         HookStage.SubagentStart => NoteAsync(new AgentSpawned(Session ?? "", Subagent ?? "", SubagentType), log),
         HookStage.SubagentEnd when Subagent is null => Task.CompletedTask,
         HookStage.SubagentEnd => log().CloseAsync(Key(""), withSubagents: false, "its sub-agent ended with no word of it"),
@@ -37,15 +46,15 @@ internal sealed class HookCall(HookPayload payload, HookHost host, string route,
     private bool HasBackgroundTasks() =>
         payload.Find("background_tasks") is { ValueKind: JsonValueKind.Array } tasks && tasks.GetArrayLength() > 0;
 
-    private Task BeginAsync(HookedTool tool, Func<HookLog> log, TimeSpan patience)
+    private Task BeginAsync(HookedTool tool, Func<HookLog> log, DateTimeOffset lapse)
     {
-        var (key, intent) = (Key(tool.Shape(host)), Describe(tool));
-        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), patience));
+        var (key, intent) = (Key(tool.Shape(_host)), Describe(tool));
+        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse));
     }
 
     private Task FinishAsync(HookedTool tool, HookStage stage, Func<HookLog> log)
     {
-        var (key, call, report) = (Key(tool.Shape(host)), Describe(tool), ToolReport.Of(payload, stage, host, tool));
+        var (key, call, report) = (Key(tool.Shape(_host)), Describe(tool), ToolReport.Of(payload, stage, _host, tool));
         return log().FinishAsync(key, call, report);
     }
 
@@ -57,7 +66,7 @@ internal sealed class HookCall(HookPayload payload, HookHost host, string route,
         await NoteAsync(new SessionEnded(Session ?? "", payload.Text("reason")), log).ConfigureAwait(false);
     }
 
-    private CallKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, route);
+    private CallKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, Route);
 
     private string? Workspace() => payload.Find("workspace_roots") is { ValueKind: JsonValueKind.Array } roots
         && roots.GetArrayLength() > 0 ? roots[0].Scalar() : payload.Text("cwd");
@@ -74,11 +83,11 @@ internal sealed class HookCall(HookPayload payload, HookHost host, string route,
     private AuditEvent Attributed(AuditEvent item) => item.With(
     [
         (Member.User, given.User),
-        (Member.Agent, given.Agent ?? host.Name),
+        (Member.Agent, given.Agent ?? _host.Name),
         (Member.Session, Subagent ?? Session),
         (Member.ParentSession, Subagent is null ? null : Session),
         (Member.Details, Payload.Of(json => json
-            .Add("host", host.Name).Add("cwd", payload.Text("cwd") ?? Workspace()).Add("model", payload.Text("model"))
+            .Add("host", _host.Name).Add("cwd", payload.Text("cwd") ?? Workspace()).Add("model", payload.Text("model"))
             .Add("turn", payload.Text("prompt_id", "turn_id", "generation_id")).Add("subagent", SubagentType)
             .Add("permissionMode", payload.Text("permission_mode")).Add("start", payload.Text("source")))),
     ]);

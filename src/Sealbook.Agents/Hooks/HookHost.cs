@@ -31,9 +31,10 @@ internal sealed class HookHost
 
     public static HookHost? Find(string? name) => Array.Find(All, host => host.Name == name);
 
-    public static HookHost Require(string? name) => Find(name) ?? throw AuditException.Invalid(
-        (name is null ? "no host is named" : $"unknown host \"{name}\"{Spelling.Suggest(name, [.. All.Select(host => host.Name)])}")
-        + $"; the hosts are {Names}");
+    public static HookHost Require(string? name) => Find(name) ?? throw AuditException.Invalid(name is null
+        ? $"no host is named; the hosts are {Names}"
+        : $"unknown host \"{name}\"{Spelling.Suggest(name, [.. Names.Split(", "), "install", "uninstall"])}; "
+            + $"the hosts are {Names}");
 
     /// <summary>Who sent a payload. Three hosts also run Claude Code's hooks, and two of them share a folder.</summary>
     public static HookHost Sender(HookHost? named, HookPayload payload)
@@ -43,7 +44,8 @@ internal sealed class HookHost
             return payload.Has("cursor_version") ? Cursor : Gemini;
         }
 
-        var isShared = named is null || named == ClaudeCode || (payload.Tool is not null && (named == Copilot || named == VsCode));
+        var isShared = named is null || named == ClaudeCode
+            || (payload.Tool is not null && (named == Copilot || named == VsCode));
         return !isShared || !payload.Has("timestamp") ? named ?? ClaudeCode
             : payload.Has(payload.Tool is null ? "transcript_path" : "tool_use_id") ? VsCode
             : Copilot;

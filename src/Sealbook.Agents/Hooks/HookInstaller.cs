@@ -114,8 +114,7 @@ internal sealed class HookInstaller(HostSettings settings, JsonEditor editor, st
 
     private bool IsOwn(JsonPlace hook) =>
         hook.Find(settings.CommandMember)?.Text is { } command
-        && Words(command.EndsWith(HostSettings.OrBlock, StringComparison.Ordinal) ? command[..^HostSettings.OrBlock.Length] : command)
-            is [var path, "hook", var host, ..]
+        && Words(command.Replace(HostSettings.OrBlock, "", StringComparison.Ordinal)) is [var path, "hook", var host, ..]
         && host == settings.Host.Name
         && (path == program || Path.GetFileName(path) is "sealbook" or "sealbook-cli");
 }

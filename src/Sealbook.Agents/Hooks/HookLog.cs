@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
@@ -9,8 +10,8 @@ namespace Sealbook.Agents.Hooks;
 /// <summary>What ties a host's events together, before it is hashed into a <see cref="Pairing"/>.</summary>
 internal sealed record CallKey(string Session, string? Agent, string? Call, string Shape, string Route);
 
-/// <summary>What the guard needs besides the intent. <paramref name="Patience"/> bounds the wait for a confirmation.</summary>
-internal sealed record CallTerms(Level? LevelHint, string? Workspace, TimeSpan Patience);
+/// <summary>What the guard needs besides the intent. A confirmation must come before <paramref name="Lapse"/>.</summary>
+internal sealed record CallTerms(Level? LevelHint, string? Workspace, DateTimeOffset Lapse);
 
 /// <summary>All that a hook does to a log. Each call is decided under the commit lock, and takes only plain data.</summary>
 internal sealed class HookLog(AuditLog log)
@@ -25,10 +26,11 @@ internal sealed class HookLog(AuditLog log)
         var options = new BeginOptions { LevelHint = terms.LevelHint, Workspace = terms.Workspace };
         var draft = Paired(log.Drafter.Intent(intent, options), pair);
         var admission = await log.Committer
-            .SubmitAsync(commit => new CallMatcher(commit, pair).Admit(draft, terms.Patience)).ConfigureAwait(false);
-        if (admission.Request is not null)
+            .SubmitAsync(commit => new CallMatcher(commit, pair).Admit(draft, terms.Lapse - commit.Now)).ConfigureAwait(false);
+        if (admission is { Request: not null, Intent.Id: { } id })
         {
-            await log.WaitAsync(admission.Intent.Id!, CancellationToken.None).ConfigureAwait(false);
+            log.Site.Report($"sealbook: waiting for a confirmation; answer with `sealbook approve {id}` or `sealbook deny {id}`");
+            await log.WaitAsync(id, CancellationToken.None).ConfigureAwait(false);
         }
     }
 
@@ -36,8 +38,7 @@ internal sealed class HookLog(AuditLog log)
     public async Task FinishAsync(CallKey key, AuditEvent call, ToolReport report)
     {
         var pair = Hashed(key);
-        var digest = Payload.Of(json => report.Output is not { } output ? json
-            : json.Add("resultBytes", Encoding.UTF8.GetByteCount(output)).Add("resultHash", log.Hash(output)));
+        var digest = Payload.Of(json => report.Output is { } output ? AddDigest(json, output) : json);
         try
         {
             await log.Committer.SubmitAsync(commit => Finish(commit, pair, call, report.Outcome, digest)).ConfigureAwait(false);
@@ -84,6 +85,12 @@ internal sealed class HookLog(AuditLog log)
         (Member.Details, Payload.Of(json =>
             json.AddMembers(call.Details!.ToElement(), []).AddMembers(digest.ToElement(), []).Add("pairing", "none"))),
     ]);
+
+    // Each hash is the one that `sealbook hash` gives for that value.
+    private JsonBuffer AddDigest(JsonBuffer json, JsonElement output) =>
+        output.ValueKind is JsonValueKind.Object or JsonValueKind.Array
+            ? json.Add("resultBytes", output.Utf8().Length).Add("resultHash", log.Drafter.Redactor.HashJson(output.Utf8()))
+            : json.Add("resultBytes", Encoding.UTF8.GetByteCount(output.Scalar())).Add("resultHash", log.Hash(output.Scalar()));
 
     private long Finish(Commit commit, Pairing pair, AuditEvent call, AuditEvent outcome, Payload digest)
     {

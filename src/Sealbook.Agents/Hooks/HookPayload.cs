@@ -102,16 +102,28 @@ internal sealed class HookPayload
         return null;
     }
 
-    public string? Text(params ReadOnlySpan<string> names) =>
-        Find(names) is { ValueKind: JsonValueKind.String or JsonValueKind.Number } value && value.Scalar() is [_, ..] text
-            ? text
-            : null;
+    /// <summary>The first of these members that holds text or a number. Hosts send "" for what they do not know.</summary>
+    public string? Text(params ReadOnlySpan<string> names)
+    {
+        foreach (var name in names)
+        {
+            if (Find(name) is { ValueKind: JsonValueKind.String or JsonValueKind.Number } value
+                && value.Scalar() is [_, ..] text)
+            {
+                return text;
+            }
+        }
+
+        return null;
+    }
 
     private static JsonElement Parse(ReadOnlySpan<byte> json)
     {
         try
         {
-            return json.Trim(" \t\r\n"u8).IsEmpty ? throw AuditException.Invalid("it is empty") : Payload.Parse(json).ToElement();
+            return json.Trim(" \t\r\n"u8).IsEmpty
+                ? throw AuditException.Invalid("it is empty")
+                : Payload.Parse(json).ToElement();
         }
         catch (AuditException error)
         {

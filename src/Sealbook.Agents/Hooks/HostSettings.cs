@@ -23,7 +23,8 @@ internal sealed record HostSettings(HookHost Host, string Folder, string File, s
         {
             Variable = "CLAUDE_CONFIG_DIR", HasGroups = true,
         },
-        new(HookHost.Codex, ".codex", "hooks.json", "PreToolUse PostToolUse SessionStart SubagentStart SubagentStop Stop SessionEnd")
+        new(HookHost.Codex, ".codex", "hooks.json",
+            "PreToolUse PostToolUse SessionStart SubagentStart SubagentStop Stop SessionEnd")
         {
             Variable = "CODEX_HOME", HasGroups = true, Advice = "Codex skips these hooks until you trust them in /hooks.",
         },

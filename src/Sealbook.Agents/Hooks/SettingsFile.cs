@@ -71,7 +71,9 @@ internal sealed class SettingsFile
         try
         {
             var editor = new JsonEditor(json, allowsComments);
-            return editor.Root.Kind == JsonTokenType.StartObject ? editor : throw AuditException.Invalid("it is not a JSON object");
+            return editor.Root.Kind == JsonTokenType.StartObject
+                ? editor
+                : throw AuditException.Invalid("it is not a JSON object");
         }
         catch (JsonException error)
         {

@@ -7,7 +7,7 @@ namespace Sealbook.Agents.Hooks;
 /// <summary>How a tool call ended, by its host's account.</summary>
 /// <param name="Outcome">The members of the outcome.</param>
 /// <param name="Output">What the tool returned, of which only the size and hash are stored.</param>
-internal sealed record ToolReport(AuditEvent Outcome, string? Output)
+internal sealed record ToolReport(AuditEvent Outcome, JsonElement? Output)
 {
     private const string ExitPrefix = "Exit code ";
 
@@ -29,6 +29,7 @@ internal sealed record ToolReport(AuditEvent Outcome, string? Output)
                 HookStage.ToolFailed => ResultOfFailure(payload),
                 _ when error is not null || exitCode is not (null or 0) => ResultOf(response) ?? AuditResult.Failure,
                 _ when exitCode is null && tool.IsShell && HidesExitCodes(host) => ResultOf(response) ?? AuditResult.Unknown,
+                _ when IsStillRunning(tool, response) => ResultOf(response) ?? AuditResult.Unknown,
                 _ => ResultOf(response) ?? AuditResult.Success,
             },
             ExitCode = exitCode,
@@ -38,11 +39,17 @@ internal sealed record ToolReport(AuditEvent Outcome, string? Output)
             // The lines after the first are the tool's output.
             Error = error?.Split('\n', 2)[0].TrimEnd(),
         };
-        return new ToolReport(outcome, given?.Scalar() ?? error);
+        return new ToolReport(outcome, given ?? payload.Find("error", "error_message"));
     }
 
     // These send the same event whether a command worked or not.
-    private static bool HidesExitCodes(HookHost host) => host == HookHost.Codex || host == HookHost.Cursor || host == HookHost.VsCode;
+    private static bool HidesExitCodes(HookHost host) =>
+        host == HookHost.Codex || host == HookHost.Cursor || host == HookHost.VsCode;
+
+    // The host reports only that it has started the work.
+    private static bool IsStillRunning(HookedTool tool, JsonElement response) => !tool.IsMcp
+        && (response.Find("backgroundTaskId") is not null
+            || (tool.Input?.Find("run_in_background") ?? tool.Input?.Find("is_background")) is { ValueKind: JsonValueKind.True });
 
     private static string? Message(JsonElement? error) => (error?.Find("message") ?? error)?.Scalar();
 

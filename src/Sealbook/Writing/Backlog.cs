@@ -10,7 +10,7 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
 {
     public const int Capacity = 1000;
 
-    private const string Marker = "[AUDIT-DEGRADED]";
+    public const string Marker = "[AUDIT-DEGRADED]";
 
     private readonly Lock _gate = new();
     private readonly List<Draft> _drafts = [];

@@ -7,7 +7,12 @@ namespace Sealbook.Cli.Commands;
 
 internal static class HookInstallCommand
 {
-    private static string Program => Environment.ProcessPath ?? throw new IOException("this program's own path is unknown");
+    /// <summary>A package manager's link on the path outlives an upgrade, which the file behind it does not.</summary>
+    private static string Program => field ??= Environment.ProcessPath is { } own
+        ? (GlobalOptions.Variable("PATH") ?? "").Split(':').Where(Path.IsPathRooted)
+            .Select(folder => Path.Combine(folder, "sealbook"))
+            .FirstOrDefault(link => File.Exists(link) && Paths.Resolved(link) == own, own)
+        : throw new IOException("this program's own path is unknown");
 
     public static Command Install() => HookOptions.AddTo(Create("install", "Add Sealbook's hooks to a host's settings", Add));
 
@@ -54,7 +59,8 @@ internal static class HookInstallCommand
             .. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"),
             .. HookOptions.AsWords(parsed),
         ];
-        job.Installer.Install(name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
+        job.Installer.Install(
+            name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
         Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
         if (job.Installer.IsDisabled)
         {
@@ -84,7 +90,8 @@ internal static class HookInstallCommand
         else if (job.IsDryRun)
         {
             Messages.Note($"dry run; {job.Path} would hold:");
-            Array.ForEach(job.File.Editor.ToString().TrimEnd().ReplaceLineEndings("\n").Replace("\t", "    ").Split('\n'), Output.Line);
+            var text = job.File.Editor.ToString().TrimEnd().Replace("\r\n", "\n").Replace("\t", "    ");
+            Array.ForEach(text.Split('\n'), Output.Line);
         }
         else
         {

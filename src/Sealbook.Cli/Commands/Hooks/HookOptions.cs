@@ -33,7 +33,7 @@ internal static class HookOptions
 
     public static TimeSpan Deadline(ParseResult parsed) =>
         parsed.GetValue(DeadlineOption) is not { } text ? DefaultDeadline
-        : Duration.TryParse(text, out var span) && span >= TimeSpan.FromSeconds(1) && span <= TimeSpan.FromHours(1) ? span
+        : Duration.Parse(text) is { TotalSeconds: >= 1 and <= 3600 } span ? span
         : throw AuditException.Invalid("--deadline must be from 1s to 1h, such as 25s or 2m");
 
     public static AuditEvent Given(ParseResult parsed)

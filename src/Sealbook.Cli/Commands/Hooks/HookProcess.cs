@@ -9,11 +9,14 @@ using Sealbook.Settings;
 namespace Sealbook.Cli.Commands;
 
 /// <summary>
-/// One run of a hook. It answers once and exits with 0, whatever goes wrong: most hosts let the tool run after any
-/// other end. Until it knows that the event is not a tool's start, a failure is a denial.
+/// One run of a hook. It answers once and exits with 0, whatever goes wrong, since most hosts let the tool run after
+/// another end. Until it knows that the event is not a tool's start, a failure is a denial.
 /// </summary>
 internal sealed class HookProcess(string[] args, List<string> operands)
 {
+    // The status that most hosts take for a denial: for when there is no host to address, or no stdout.
+    private const int Blocks = 2;
+
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly JsonBuffer _received = new(2048);
     private readonly Lock _answering = new();
@@ -23,6 +26,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         HookHost.Find(operands.ElementAtOrDefault(1)) ?? args.Select(HookHost.Find).FirstOrDefault(host => host is not null);
 
     private readonly string? _eventArgument = operands.ElementAtOrDefault(2);
+    private TimeSpan _deadline = HookOptions.DefaultDeadline;
     private HookPayload? _payload;
     private AuditLog? _log;
     private bool _hasAnswered;
@@ -48,52 +52,72 @@ internal sealed class HookProcess(string[] args, List<string> operands)
     public int Run()
     {
         AppDomain.CurrentDomain.UnhandledException += (_, crash) => Abort((Exception)crash.ExceptionObject);
+        var status = ExitCode.Done;
         try
         {
             Record();
         }
         catch (Exception error)
         {
-            Fail(error);
+            status = Fail(error);
         }
 
         // Closing sends the notifications that this event set off.
         _log?.Dispose();
-        return ExitCode.Done;
+        return status;
     }
 
     private void Record()
     {
-        var parsed = Program.Start(args);
-        var deadline = HookOptions.DefaultDeadline;
-        try
-        {
-            deadline = parsed.Errors.Count > 0 ? throw Failure.Usage(parsed) : HookOptions.Deadline(parsed);
-        }
-        finally
-        {
-            // Bad flags too are answered by what the payload says.
-            new Thread(() => Watch(deadline)) { IsBackground = true }.Start();
-            _payload = HookPayload.Read(StandardStream.In, _received);
-        }
-
-        var named = HookHost.Require(Input.Operand(parsed, HookCommand.Host));
-        var argument = Input.Operand(parsed, HookCommand.Event);
-        var (stage, eventName) = (HookStages.Of(_payload, argument), _payload.EventName ?? argument);
-        var call = new HookCall(_payload, HookHost.Sender(named, _payload), $"{named.Name} {eventName}", HookOptions.Given(parsed));
+        var (parsed, named) = ReadArguments();
+        var payload = ReadInput();
+        var stage = HookStages.Of(payload, _eventArgument);
 
         // A confirmation lapses before the deadline, so that there is time to record that it did.
-        var patience = (deadline * 0.9) - Elapsed;
-        call.RecordAsync(stage, () => Open(parsed, stage, deadline), patience).Await();
-        Answer(stage == HookStage.BeforeTool ? named.NoObjection(eventName) : default);
+        var lapse = DateTimeOffset.UtcNow + (_deadline * 0.9) - Elapsed;
+        new HookCall(payload, named, HookOptions.Given(parsed)).RecordAsync(stage, () => Open(parsed, stage), lapse).Await();
+        Answer(stage == HookStage.BeforeTool ? named.NoObjection(payload.EventName ?? _eventArgument) : default);
     }
 
-    private HookLog Open(ParseResult parsed, HookStage stage, TimeSpan deadline)
+    private (ParseResult Parsed, HookHost Named) ReadArguments()
+    {
+        try
+        {
+            var parsed = Program.Start(args);
+            _ = Input.Operand(parsed, HookCommand.Event);
+            var named = HookHost.Require(Input.Operand(parsed, HookCommand.Host));
+            _deadline = parsed.Errors.Count > 0 ? throw Failure.Usage(parsed) : HookOptions.Deadline(parsed);
+            return (parsed, named);
+        }
+        catch (AuditException)
+        {
+            try
+            {
+                // The payload says whether there is a call to deny, and in whose words.
+                ReadInput();
+            }
+            catch (AuditException)
+            {
+                // The arguments are the first thing to correct.
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>This is the first step that can hang, so the deadline is watched from here on.</summary>
+    private HookPayload ReadInput()
+    {
+        new Thread(Watch) { IsBackground = true }.Start();
+        return _payload = HookPayload.Read(StandardStream.In, _received);
+    }
+
+    private HookLog Open(ParseResult parsed, HookStage stage)
     {
         if (_log is null)
         {
             var site = parsed.SiteForWriting();
-            site.Options.LockTimeout = deadline / 3;
+            site.Options.LockTimeout = _deadline / 3;
 
             // A tool that has run must have its outcome printed, which a failure to open would come before.
             var hasRun = stage is HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied;
@@ -103,29 +127,44 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         return new HookLog(_log);
     }
 
-    private void Watch(TimeSpan deadline)
+    private void Watch()
     {
-        Thread.Sleep(deadline > Elapsed ? deadline - Elapsed : TimeSpan.Zero);
+        Thread.Sleep(Math.Max(0, (int)(_deadline - Elapsed).TotalMilliseconds));
         var what = _payload is null ? "its input did not end" : "the log did not answer";
-        Abort(new AuditException(ErrorCodes.WriteFailed, $"{what} within the hook's deadline of {deadline.TotalSeconds} s"));
+        Abort(new AuditException(ErrorCodes.WriteFailed, $"{what} within the hook's deadline of {_deadline.TotalSeconds} s"));
     }
 
-    private void Abort(Exception error)
-    {
-        Fail(error);
-        Environment.Exit(ExitCode.Done);
-    }
+    private void Abort(Exception error) => Environment.Exit(Fail(error));
 
-    private void Fail(Exception error)
+    /// <summary>Returns the exit status.</summary>
+    private int Fail(Exception error)
     {
         var (code, message) = Failure.Describe(error);
-        var why = $"Sealbook blocked this call. {code}: {new SecretFilter(new RedactionSettings()).Redact(message)}";
-        var eventName = _payload is null ? HookPayload.EventNameIn(_received.Span) : _payload.EventName;
-        var stage = HookStages.Named(eventName) ?? HookStages.Named(_eventArgument)
-            ?? (_payload is null ? null : HookStages.Inferred(_payload));
-        var sender = _payload is null ? null : HookHost.Sender(_named, _payload);
-        Answer(stage is null or HookStage.BeforeTool ? HookHost.Denial(_named, sender, why).Span : default);
+        var status = MayBeToolStart() ? Deny($"{code}: {message}") : ExitCode.Done;
         Messages.Error(code, message);
+        return status;
+    }
+
+    private int Deny(string cause)
+    {
+        try
+        {
+            var why = $"Sealbook blocked this call. {new SecretFilter(new RedactionSettings()).Redact(cause)}";
+            Answer(HookHost.Denial(_named, _payload is null ? null : HookHost.Sender(_named, _payload), why).Span);
+            return HookHost.Find(operands.ElementAtOrDefault(1)) is null ? Blocks : ExitCode.Done;
+        }
+        catch (IOException)
+        {
+            return Blocks;
+        }
+    }
+
+    private bool MayBeToolStart()
+    {
+        var argument = HookStages.Named(_eventArgument);
+        var stage = HookStages.Named(_payload is null ? HookPayload.EventNameIn(_received.Span) : _payload.EventName)
+            ?? argument ?? (_payload is null ? null : HookStages.Inferred(_payload));
+        return stage is null or HookStage.BeforeTool || argument == HookStage.BeforeTool;
     }
 
     private void Answer(ReadOnlySpan<byte> json)
