@@ -49,7 +49,7 @@ public sealed class HookInstallTests : HookedShell
         Sealbook($"hook install {name} --deadline 2m");
 
         var settings = File.ReadAllText(Shell.PathOf(host.Settings));
-        var hook = host.HookIn(settings, host.Before);
+        var hook = Host.HookIn(settings, host.Before);
         Assert.All(expected.Split(' '), pair => Assert.Equal(pair.Split('=')[1], hook.At(pair.Split('=')[0])));
         Assert.Equal(2, settings.Split($"{name} {host.Before} ").Length);
         Assert.Equal(expected.Contains(' ') ? 2 : 1, settings.Split(["onFailure", "failClosed"], StringSplitOptions.None).Length);

@@ -67,7 +67,7 @@ internal sealed record Host(string Name, string Before, string After, string Tur
     }
 
     /// <summary>The hook that these settings run for an event.</summary>
-    public JsonElement HookIn(string settings, string name)
+    public static JsonElement HookIn(string settings, string name)
     {
         var entry = JsonNode.Parse(settings, null, new() { CommentHandling = JsonCommentHandling.Skip })!["hooks"]![name]!;
         return JsonElement.Parse((entry.AsArray()[^1]!["hooks"]?[0] ?? entry.AsArray()[^1]!).ToJsonString());
