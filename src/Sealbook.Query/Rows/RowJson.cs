@@ -34,7 +34,7 @@ internal sealed class RowJson
         _outcome.Rewind();
         foreach (var info in MemberInfo.All)
         {
-            if (info.Member is < Member.Prev or > Member.Salt)
+            if (info.Member is not (Member.Pair or Member.Prev or Member.Retry or Member.Body or Member.Salt))
             {
                 Join(info, fields);
             }

@@ -19,6 +19,7 @@ public sealed class PairingTests : HookedShell
         Assert.Equal(["success", "unknown", "pending"], rows.Select(row => row.At("result")));
         Assert.Equal((name, "s1", "a"), (rows[0].At("agent"), rows[0].At("session"), rows[0].At("params.url")));
         Assert.Equal(host.GivesIds ? null : "inferred", rows[0].At("details.pairing"));
+        Assert.All(rows, row => Assert.Null(row.At("pair")));
         Shell.AssertIntact();
     }
 
@@ -82,6 +83,19 @@ public sealed class PairingTests : HookedShell
         Pass(Twin("PreToolUse"), Copilot.Command("preToolUse"), Copilot.Command("postToolUseFailure", more: "'error':'no'"));
 
         Assert.Equal("pending success pending failure", Results);
+    }
+
+    [Fact]
+    public void A_caller_cannot_plant_an_operation_for_a_hook_to_join()
+    {
+        Pass(Claude.Command("PreToolUse"));
+        var pair = Shell.Events[0].At("pair");
+        Pass(Claude.Event("Stop"));
+        Shell.Pipe($"{{\"tool\":\"planted\",\"pair\":{pair}}}", "begin").Exits();
+
+        Pass(Claude.Command("PreToolUse"));
+
+        Assert.Equal(["Bash", "planted", "Bash"], Rows.Select(row => row.At("tool")));
     }
 
     [Fact]

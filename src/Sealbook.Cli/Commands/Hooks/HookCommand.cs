@@ -8,21 +8,14 @@ internal static class HookCommand
 {
     public const string Name = "hook";
 
-    public static Argument<string?> Host { get; } = new("host")
-    {
-        Description = HookHost.Names,
-        Arity = ArgumentArity.ZeroOrOne,
-    };
+    // Hidden, or help would show them in front of install and uninstall too.
+    public static Argument<string?> Host { get; } = new("host") { Arity = ArgumentArity.ZeroOrOne, Hidden = true };
 
-    public static Argument<string?> Event { get; } = new("event")
-    {
-        Description = "The host's name for the event [default: from the payload]",
-        Arity = ArgumentArity.ZeroOrOne,
-    };
+    public static Argument<string?> Event { get; } = new("event") { Arity = ArgumentArity.ZeroOrOne, Hidden = true };
 
     public static Command Create()
     {
-        var command = new Command(Name, "Record and guard a coding agent's tool calls; its host runs this for each event")
+        var command = new Command(Name, "Record and guard a coding agent, which runs `hook HOST [EVENT]` at each event")
         {
             Host, Event, HookInstallCommand.Install(), HookInstallCommand.Uninstall(),
         };
