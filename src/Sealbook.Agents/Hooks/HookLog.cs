@@ -37,8 +37,7 @@ internal sealed class HookLog(AuditLog log)
     /// <summary>Records an outcome: of an open operation, of one closed too soon, or as an event if it had no intent.</summary>
     public async Task FinishAsync(CallKey key, AuditEvent call, ToolReport report)
     {
-        var pair = Hashed(key);
-        var digest = Payload.Of(json => report.Output is { } output ? AddDigest(json, output) : json);
+        var (pair, digest) = (Hashed(key), Digest(report.Output));
         try
         {
             await log.Committer.SubmitAsync(commit => Finish(commit, pair, call, report.Outcome, digest)).ConfigureAwait(false);
@@ -87,10 +86,13 @@ internal sealed class HookLog(AuditLog log)
     ]);
 
     // Each hash is the one that `sealbook hash` gives for that value.
-    private JsonBuffer AddDigest(JsonBuffer json, JsonElement output) =>
-        output.ValueKind is JsonValueKind.Object or JsonValueKind.Array
-            ? json.Add("resultBytes", output.Utf8().Length).Add("resultHash", log.Drafter.Redactor.HashJson(output.Utf8()))
-            : json.Add("resultBytes", Encoding.UTF8.GetByteCount(output.Scalar())).Add("resultHash", log.Hash(output.Scalar()));
+    private Payload Digest(JsonElement? output) => output switch
+    {
+        null => Payload.Of(json => json),
+        { ValueKind: JsonValueKind.String } text => Payload.Of(json =>
+            json.Add("resultBytes", Encoding.UTF8.GetByteCount(text.Text())).Add("resultHash", log.Hash(text.Text()))),
+        { } value => CallReport.Digest(log, value),
+    };
 
     private long Finish(Commit commit, Pairing pair, AuditEvent call, AuditEvent outcome, Payload digest)
     {

@@ -37,11 +37,11 @@ internal static class HookStages
     /// <summary>By the payload's own name for it, else by the hook's argument, else by what the payload holds.</summary>
     public static HookStage Of(HookPayload payload, string? argument) =>
         Named(payload.EventName) ?? Named(argument) ?? Inferred(payload)
-        ?? throw AuditException.Invalid("the hook's input names no event; give it as an argument: sealbook hook HOST EVENT");
+        ?? throw AuditException.Invalid("the hook's input names no known event; add one, as in: sealbook hook HOST PreToolUse");
 
-    /// <summary>For an event with an unknown name, or with none, as Copilot CLI sends them.</summary>
+    /// <summary>For an event with an unknown name, or with none, as Copilot CLI sends them. Null if unsure.</summary>
     public static HookStage? Inferred(HookPayload payload) =>
-        payload.EventName is not null ? HookStage.Ignored
+        payload.EventName is not null ? payload.Tool is null ? HookStage.Ignored : null
         : payload.Has("toolResult") ? HookStage.AfterTool
         : payload.Has("toolName") ? payload.Has("error") ? HookStage.ToolFailed : HookStage.BeforeTool
         : payload.Tool is not null || !payload.Has("sessionId") ? null

@@ -19,7 +19,7 @@ public sealed class DenialTests : HookedShell
             "strace -f -o /dev/null -e trace=fsync -e inject=fsync:error=EIO sealbook hook $2 $3 <<<\"$1\" || exit 1",
             host.Command(host.Before).Json, name, host.Before);
 
-        Assert.Matches("AUDIT_WRITE_FAILED.*Input/output error", host.DenialIn(ended));
+        Assert.Matches("Input/output error.*AUDIT_WRITE_FAILED", host.DenialIn(ended));
         Assert.Equal("pending", Results);
     }
 
@@ -37,6 +37,14 @@ public sealed class DenialTests : HookedShell
 
         Assert.Contains("INPUT_INVALID", host.DenialIn(Shell.Pipe("{}", "hook", name)));
         Assert.False(Directory.Exists(Shell.Folder));
+    }
+
+    [Fact]
+    public void An_unknown_event_is_denied_only_if_it_is_about_a_tool()
+    {
+        Pass(Claude.Event("SomethingNew"));
+
+        Assert.Contains("no known event", Denied(Claude.Command("SomethingNew")));
     }
 
     [Fact]

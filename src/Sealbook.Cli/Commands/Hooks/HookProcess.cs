@@ -3,8 +3,6 @@ using System.Diagnostics;
 using Sealbook.Agents.Hooks;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
-using Sealbook.Redaction;
-using Sealbook.Settings;
 
 namespace Sealbook.Cli.Commands;
 
@@ -140,17 +138,17 @@ internal sealed class HookProcess(string[] args, List<string> operands)
     private int Fail(Exception error)
     {
         var (code, message) = Failure.Describe(error);
-        var status = MayBeToolStart() ? Deny($"{code}: {message}") : ExitCode.Done;
+        var status = MayBeToolStart() ? Deny(error as AuditException ?? new AuditException(code, message)) : ExitCode.Done;
         Messages.Error(code, message);
         return status;
     }
 
-    private int Deny(string cause)
+    private int Deny(AuditException cause)
     {
         try
         {
-            var why = $"Sealbook blocked this call. {new SecretFilter(new RedactionSettings()).Redact(cause)}";
-            Answer(HookHost.Denial(_named, _payload is null ? null : HookHost.Sender(_named, _payload), why).Span);
+            var sender = _payload is null ? null : HookHost.Sender(_named, _payload);
+            Answer(HookHost.Denial(_named, sender, CallReport.Refusal(cause)).Span);
             return HookHost.Find(operands.ElementAtOrDefault(1)) is null ? Blocks : ExitCode.Done;
         }
         catch (IOException)
