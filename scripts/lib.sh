@@ -34,11 +34,16 @@ need_native_toolchain() {
     have clang || have gcc || install_packages gcc libc6-dev
 }
 
+# need_node_packages FOLDER installs what its lock file names, unless that is done.
+need_node_packages() {
+    need node:nodejs npm:npm
+    [ "$1/node_modules/.package-lock.json" -nt "$1/package-lock.json" ] ||
+        npm ci --prefix "$1" --ignore-scripts --no-audit --no-fund >&2
+}
+
 # The MCP clients and servers that the proxy is tested against.
 need_mcp_peers() {
-    need node:nodejs npm:npm
-    [ tests/node/node_modules/.package-lock.json -nt tests/node/package-lock.json ] ||
-        npm ci --prefix tests/node --ignore-scripts --no-audit --no-fund >&2
+    need_node_packages tests/node
 }
 
 runtime_id() {

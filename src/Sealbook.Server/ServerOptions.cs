@@ -1,5 +1,6 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Server;
 
@@ -28,6 +29,9 @@ internal sealed record ServerOptions(LogLocator Locate)
     public int RequestsPerSecond { get; init; } = DefaultRequestsPerSecond;
 
     public int MaxBodyBytes { get; init; } = DefaultMaxBodyBytes;
+
+    /// <summary>Makes the server a witness for other logs. The caller disposes it.</summary>
+    public Cosigner? Cosigner { get; init; }
 
     public bool IsEncrypted => Certificates is not null || IsBehindProxy;
 

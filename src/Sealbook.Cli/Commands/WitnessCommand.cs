@@ -42,6 +42,12 @@ internal static class WitnessCommand
         MaintainCommand.StartDetached(site, Name, "sync", Background);
     }
 
+    public static Cosigner OpenCosigner(ParseResult parsed)
+    {
+        using var site = parsed.SiteForReading();
+        return new Cosigner(site);
+    }
+
     public static void Print(WitnessStatus witness)
     {
         var reach = witness.CosignedAt is { } at
@@ -120,8 +126,7 @@ internal static class WitnessCommand
 
     private static int PrintKey(ParseResult parsed, bool asJson)
     {
-        using var site = parsed.SiteForReading();
-        using var cosigner = new Cosigner(site);
+        using var cosigner = OpenCosigner(parsed);
         if (asJson)
         {
             Output.Object(json => json.Add("vkey", cosigner.Key.Vkey).Add("name", cosigner.Key.Name));

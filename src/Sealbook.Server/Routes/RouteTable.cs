@@ -15,6 +15,8 @@ internal static class RouteTable
         .. GuardRoutes.All,
         .. TokenRoutes.All,
         .. HealthRoutes.All,
+        .. WitnessRoutes.All,
+        .. PageRoutes.All,
     ];
 
     /// <summary>For any method, when nothing else matches.</summary>

@@ -35,9 +35,6 @@ internal sealed class Cosigner : IDisposable
         CryptographicOperations.ZeroMemory(seed);
     }
 
-    /// <summary>Raised with the origin and the cause when a log signs something that contradicts what it signed before.</summary>
-    public event Action<string, string>? Contradicted;
-
     public VerifierKey Key => _signer.Key;
 
     /// <param name="body">The request.</param>
@@ -90,7 +87,7 @@ internal sealed class Cosigner : IDisposable
             if (next.Size == held.Size && next.Root != held.Root)
             {
                 _options.Disk.Publish($"{path}.conflict", Encoding.UTF8.GetBytes(request.Note.Format()));
-                Contradicted?.Invoke(next.Origin, $"it signed two different histories of {next.Size:N0} records");
+                return objection with { Contradiction = $"{next.Origin} signed two histories of {next.Size:N0} records" };
             }
 
             return objection;

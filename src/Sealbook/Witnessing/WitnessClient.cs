@@ -71,7 +71,8 @@ internal sealed class WitnessClient(string url, VerifierKey key, SignedTree tree
                 case WitnessReply.Inconsistent:
                     throw Fork(oldSize);
                 case WitnessReply.UnknownSigner or WitnessReply.UnknownLog:
-                    throw new WitnessException($"it does not know this log's key; give its operator {tree.Keys.Current}");
+                    throw new WitnessException(
+                        $"it does not know this log; check its url, and give its operator the key {tree.Keys.Current}");
                 default:
                     throw new WitnessException($"it answered with status {reply.Status}");
             }

@@ -54,4 +54,7 @@ internal sealed record WitnessReply(int Status, string Body)
     public const int UnknownLog = 404;
     public const int OtherSize = 409;
     public const int Inconsistent = 422;
+
+    /// <summary>For the witness's operator: how the log contradicted what it had signed before.</summary>
+    public string? Contradiction { get; init; }
 }

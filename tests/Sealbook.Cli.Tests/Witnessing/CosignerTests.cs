@@ -81,14 +81,13 @@ public sealed class CosignerTests : IAsyncLifetime
     [Fact]
     public void A_second_history_of_one_size_is_refused_and_kept_as_evidence()
     {
-        var told = new List<string>();
-        _witness.Cosigner.Contradicted += (origin, _) => told.Add(origin);
         _witness.Ask(Request(0));
         WitnessHome.ForgeOneRecord(_log);
         var forged = Request(5);
 
-        Assert.Equal(422, _witness.Ask(forged).Status);
-        Assert.Equal([forged.Checkpoint.Origin], told);
+        var reply = _witness.Ask(forged);
+
+        Assert.Equal((422, $"{forged.Checkpoint.Origin} signed two histories of 5 records"), (reply.Status, reply.Contradiction));
         Assert.Equal(forged.Note.Format(), File.ReadAllText(StateFile("*.conflict")));
     }
 

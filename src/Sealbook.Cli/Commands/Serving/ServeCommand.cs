@@ -33,10 +33,13 @@ internal static class ServeCommand
     private static readonly Option<bool> NoLink =
         new("--no-link") { Description = "Print no sign-in link, as when others can read the output" };
 
+    private static readonly Option<bool> Witness =
+        new("--witness") { Description = "Also cosign the checkpoints of the logs in [cosigner]" };
+
     public static Command Create() =>
         new Command("serve", "Serve the HTTP API and the web page, and keep the key away from the agent")
         {
-            Listen, Url, Certificate, Key, BehindProxy, RateLimit, MaxBody, NoLink,
+            Listen, Url, Certificate, Key, BehindProxy, RateLimit, MaxBody, NoLink, Witness,
         }.Does(parsed => ServeAsync(parsed).Await());
 
     /// <summary>The page's address, without a path.</summary>
@@ -51,7 +54,8 @@ internal static class ServeCommand
         // A second signal is not caught, and ends a shutdown that takes too long.
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = ended.TrySetResult());
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = ended.TrySetResult());
-        await using var server = await SealbookServer.StartAsync(Read(parsed));
+        using var cosigner = parsed.GetValue(Witness) ? WitnessCommand.OpenCosigner(parsed) : null;
+        await using var server = await SealbookServer.StartAsync(Read(parsed) with { Cosigner = cosigner });
         var page = server.Options.Url ?? Reachable(server.Address);
         var text = $"Listening on {server.Address.GetLeftPart(UriPartial.Authority)}\n";
         if (!parsed.GetValue(NoLink))
