@@ -46,6 +46,15 @@ need_mcp_peers() {
     need_node_packages tests/node
 }
 
+# Prints the folder of PostgreSQL's programs, which Debian keeps off the search path.
+postgres_tools() {
+    local initdb
+    initdb=$(compgen -G '/usr/lib/postgresql/*/bin/initdb' | sort -V | tail -1 | grep . || command -v initdb) && dirname "$initdb"
+}
+
+# Only its programs are used: tests and benchmarks start clusters of their own.
+need_postgres() { postgres_tools >/dev/null || install_packages postgresql; }
+
 runtime_id() {
     local system=linux processor=x64
     [ "$(uname -s)" != Darwin ] || system=osx

@@ -9,6 +9,7 @@ using Sealbook.Bench;
     ("query", QueryBenchmark.Run),
     ("mcp", McpBenchmark.Run),
     ("hook", HookBenchmark.Run),
+    ("postgres", PostgresBenchmark.Run),
 ];
 
 var records = args is [_, "--records", var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;

@@ -53,6 +53,8 @@ internal static class CommandTable
         // Upkeep
         ("rotate", RotateCommand.Create),
         ("retain", RetainCommand.Create),
+        ("copy", CopyCommand.Create),
+        ("store", StoreCommand.Create),
         ("repair", RepairCommand.Create),
         ("forget", ForgetCommand.Create),
         (MaintainCommand.Name, MaintainCommand.Create),
@@ -69,6 +71,7 @@ internal static class CommandTable
         {
             GlobalOptions.Dir, GlobalOptions.Config, GlobalOptions.Log, new HelpOption(), new VersionOption(),
         };
+        root.Options.Insert(1, Stores.StoreOption.Store);
         var named = Array.FindAll(All, command => args.Length > 0 && command.Name == args[0]);
         foreach (var (_, create) in named.Length > 0 ? named : All)
         {

@@ -48,7 +48,7 @@ internal static class Failure
     /// <summary>For a mistyped option, which the parser may also have taken for a command's argument.</summary>
     public static AuditException UnknownOption(string typed, Command command)
     {
-        string[] known = [.. command.Options.Select(option => option.Name), "--dir", "--config", "--log", "--help"];
+        string[] known = [.. command.Options.Select(option => option.Name), "--dir", "--store", "--config", "--log", "--help"];
         return AuditException.Invalid($"unknown option {typed}{Spelling.Suggest(typed, known)}");
     }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sealbook.Access;
 using Sealbook.Cli.Commands;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Server;
@@ -34,14 +35,15 @@ internal static class GlobalOptions
     public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
-    public static string LogName(this ParseResult parsed) => LogNames.Checked(parsed.GetValue(Log) ?? LogNames.Default);
+    public static string LogName(this ParseResult parsed) => parsed.LogName(parsed.GivenStore());
 
     public static string Folder(this ParseResult parsed, string? log = null) =>
         LogNames.FolderOf(log ?? parsed.LogName(), parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
 
     /// <summary>How a named log is opened.</summary>
-    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) => onlyReads
-        ? LogSite.ForReading(parsed.Folder(name), parsed.LogOptions())
+    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) =>
+        parsed.GivenStore() is { } store ? store.Open().SiteOf(name, parsed.LogOptions(), onlyReads)
+        : onlyReads ? LogSite.ForReading(parsed.Folder(name), parsed.LogOptions())
         : LogSite.ForWriting(parsed.Folder(name), parsed.LogOptions());
 
     /// <summary>Options under which slow upkeep runs in this process: for one that waits for it, or lives long.</summary>
@@ -53,7 +55,7 @@ internal static class GlobalOptions
     };
 
     public static LogSite SiteForReading(this ParseResult parsed, string? folder = null) =>
-        folder is null ? parsed.Locator()(parsed.LogName(), onlyReads: true) : LogSite.ForReading(folder, parsed.LogOptions());
+        folder is null ? parsed.Locator()(parsed.LogName(), onlyReads: true) : parsed.SiteAt(folder, onlyReads: true);
 
     /// <summary>A site whose slow upkeep is left to a detached process, so that this one can exit at once.</summary>
     public static LogSite SiteForWriting(this ParseResult parsed, string? log = null)

@@ -101,7 +101,8 @@ internal sealed class LogStatus
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
         {
-            Array.ForEach([site.Store.Location, site.ConfigFolder, site.StateFolder], Paths.RequireCreatable);
+            var local = site.Store.IsShared ? site.Store.CacheFolder : site.Store.Location;
+            Array.ForEach([local, site.ConfigFolder, site.StateFolder], Paths.RequireCreatable);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
+using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -9,7 +10,8 @@ internal static class ForgetCommand
         new Command("forget", "Drop the key and anchor of a trial log that you deleted").Reports(
             (parsed, asJson) =>
             {
-                var forgotten = AuditLog.Forget(parsed.Folder(), parsed.LogOptions());
+                using var site = parsed.SiteForWriting();
+                var forgotten = new LogRepair(site).Forget();
                 if (asJson)
                 {
                     Output.Object(json => json.Add("forgotten", forgotten));
@@ -18,8 +20,8 @@ internal static class ForgetCommand
                 {
                     Output.Line(
                         forgotten
-                            ? $"Forgot the log at {parsed.Folder()}; the next write starts a new one"
-                            : $"No log is remembered at {parsed.Folder()}");
+                            ? $"Forgot the log at {site.Store.Location}; the next write starts a new one"
+                            : $"No log is remembered at {site.Store.Location}");
                 }
 
                 return ExitCode.Done;

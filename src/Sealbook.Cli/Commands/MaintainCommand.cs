@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Processes;
+using Sealbook.Cli.Stores;
 using Sealbook.Retention;
 
 namespace Sealbook.Cli.Commands;
@@ -19,11 +20,12 @@ internal static class MaintainCommand
 
     // It keeps its normal priority: it takes the commit lock briefly, and a starved holder would stall every writer.
     public static void StartDetached(LogSite site, params string[] command) =>
-        ChildProcess.StartDetached([
-            Environment.ProcessPath ?? throw new IOException("this program's own path is unknown"),
-            .. command,
-            "--dir",
-            site.Store.Location,
-            .. site.SettingsFile is { } file ? new[] { "--config", file } : [],
-        ]);
+        ChildProcess.StartDetached(
+            [
+                Environment.ProcessPath ?? throw new IOException("this program's own path is unknown"),
+                .. command,
+                .. site.Store.IsShared ? [] : new[] { "--dir", site.Store.Location },
+                .. site.SettingsFile is { } file ? new[] { "--config", file } : [],
+            ],
+            site.Store.IsShared ? StoreAddress.VariableFor(site.Store) : null);
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
+using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -19,8 +20,8 @@ internal static class RepairCommand
         }.Reports(
             (parsed, asJson) =>
             {
-                var movedTo = AuditLog.Repair(parsed.Folder(), parsed.GetRequiredValue(reason), parsed.LogOptions());
-                using var site = parsed.SiteForReading();
+                using var site = parsed.SiteForWriting();
+                var movedTo = new LogRepair(site).Repair(parsed.GetRequiredValue(reason));
                 var vkey = site.Keyring.FindAt(site.Store)?.TrustedVkey;
                 var remains = movedTo is null ? null : Path.Combine(site.Store.Location, movedTo);
                 if (asJson)

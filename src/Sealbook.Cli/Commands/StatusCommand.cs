@@ -46,7 +46,7 @@ internal static class StatusCommand
             status.Segments == 0
                 ? null
                 : $"{ReportWriter.Count(status.Records, "record")}, {Style.Size(status.Bytes)} in "
-                    + $"{ReportWriter.Count(status.Segments, "file")}");
+                    + $"{ReportWriter.Count(status.Segments, site.Store.IsShared ? "segment" : "file")}");
         Style.Field(
             "Last record",
             status.Last is { } last ? $"seq {last.Seq} at {Timestamp.Format(last.Time)}, {last.Type}" : null);

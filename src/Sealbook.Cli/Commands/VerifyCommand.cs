@@ -18,7 +18,7 @@ internal static class VerifyCommand
 
     private static readonly Argument<string?> Target = new("path")
     {
-        Description = "A log folder, a bundle or a proof [default: the log]",
+        Description = "A log folder or URL, a bundle or a proof [default: the log]",
         Arity = ArgumentArity.ZeroOrOne,
     };
     private static readonly Option<string> Vkey = new("--vkey")
@@ -63,8 +63,8 @@ internal static class VerifyCommand
             (parsed, asJson) =>
             {
                 var path = Input.Operand(parsed, Target);
-                var report = FolderOf(path ?? parsed.Folder(), isGiven: path is not null) is { } folder
-                    ? VerifyLog(parsed, folder)
+                var report = path is null ? VerifyLog(parsed, folder: null)
+                    : FolderOf(path) is { } folder ? VerifyLog(parsed, folder)
                     : VerifyFile(parsed, new Input(path), asJson);
                 if (asJson)
                 {
@@ -84,15 +84,15 @@ internal static class VerifyCommand
             });
 
     // People point at the log's file as readily as at its folder.
-    private static string? FolderOf(string path, bool isGiven) =>
-        !isGiven || (path != "-" && !File.Exists(path)) ? path
+    private static string? FolderOf(string path) =>
+        path != "-" && !File.Exists(path) ? path
         : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Path.GetFullPath(path))
         : null;
 
     private static string? GivenVkey(ParseResult parsed) =>
         parsed.GetValue(Vkey) is var given && File.Exists(given) ? new Input(given).ReadText(MaxNoteBytes) : given;
 
-    private static VerificationReport VerifyLog(ParseResult parsed, string folder)
+    private static VerificationReport VerifyLog(ParseResult parsed, string? folder)
     {
         using var site = parsed.SiteForReading(folder);
         using var progress = ProgressBar.OnTerminal("Verifying");

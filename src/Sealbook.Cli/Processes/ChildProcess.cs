@@ -43,9 +43,11 @@ internal sealed unsafe class ChildProcess
     }
 
     /// <summary>Starts a command that outlives this process, and holds none of its descriptors, so nobody waits for it.</summary>
-    public static void StartDetached(IReadOnlyList<string> command)
+    /// <param name="command">The program and its arguments.</param>
+    /// <param name="variable">A <c>NAME=VALUE</c> that comes before this process's own environment.</param>
+    public static void StartDetached(IReadOnlyList<string> command, string? variable = null)
     {
-        var child = Spawn(Encode(command), detached: true);
+        var child = Spawn(Encode(command), detached: true, variable: variable);
         new Thread(() => Posix.Wait(child._pid, out _, 0)) { IsBackground = true }.Start();
     }
 
@@ -88,10 +90,12 @@ internal sealed unsafe class ChildProcess
 
     private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
 
-    private static ChildProcess Spawn(IReadOnlyList<byte[]> command, bool detached, ChildPipes? pipes = null)
+    private static ChildProcess Spawn(
+        IReadOnlyList<byte[]> command, bool detached, ChildPipes? pipes = null, string? variable = null)
     {
         byte* attributes = Allocate(Posix.OpaqueSize), actions = Allocate(Posix.OpaqueSize), signals = Allocate(Posix.OpaqueSize);
         nint[] arguments = [.. command.Select(ToNative), 0];
+        var added = variable is null ? 0 : ToNative(Encoding.UTF8.GetBytes(variable));
         Check(Posix.InitAttributes(attributes));
         Check(Posix.InitActions(actions));
         try
@@ -117,9 +121,10 @@ internal sealed unsafe class ChildProcess
                 Check(Posix.AddDuplicate(actions, end, target));
             }
 
-            fixed (nint* list = arguments)
+            fixed (nint* list = arguments, extended = added == 0 ? null : EnvironmentAfter(added))
             {
-                Check(Posix.Spawn(out var pid, arguments[0], actions, attributes, list, Posix.Environment));
+                var environment = extended is null ? Posix.Environment : (nint)extended;
+                Check(Posix.Spawn(out var pid, arguments[0], actions, attributes, list, environment));
                 return new ChildProcess(pid);
             }
         }
@@ -127,9 +132,20 @@ internal sealed unsafe class ChildProcess
         {
             _ = (Posix.DestroyActions(actions), Posix.DestroyAttributes(attributes));
             Array.ForEach(
-                [.. arguments, (nint)attributes, (nint)actions, (nint)signals],
+                [.. arguments, added, (nint)attributes, (nint)actions, (nint)signals],
                 memory => NativeMemory.Free((void*)memory));
         }
+    }
+
+    private static nint[] EnvironmentAfter(nint first)
+    {
+        List<nint> entries = [first];
+        for (var entry = (nint*)Posix.Environment; *entry != 0; entry++)
+        {
+            entries.Add(*entry);
+        }
+
+        return [.. entries, 0];
     }
 
     // Only Linux tolerates closing a descriptor that has gone by the time of the spawn.

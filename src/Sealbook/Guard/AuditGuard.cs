@@ -16,6 +16,8 @@ public sealed class AuditGuard
 
     internal AuditGuard(AuditLog log, Caller? caller = null) => (_log, _caller) = (log, caller);
 
+    internal string Location => _log.Site.Store.Location;
+
     /// <summary>
     /// Raised, in order and off the commit path, for what any process records from now on: rules firing, stops, pauses,
     /// requests for a confirmation, keys beginning and ending, and degraded spells.

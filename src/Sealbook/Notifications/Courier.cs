@@ -107,7 +107,16 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
     {
         try
         {
-            return await SendAsync(outbox.Load(entry), cancellation).ConfigureAwait(false);
+            var notification = outbox.Load(entry);
+            using var turn = DeliveryTurn.Take(site, known, outbox, notification);
+            if (turn is { IsDelivered: true })
+            {
+                return null;
+            }
+
+            var failure = await SendAsync(notification, cancellation).ConfigureAwait(false);
+            (failure is null ? turn : null)?.MarkDelivered();
+            return failure;
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {

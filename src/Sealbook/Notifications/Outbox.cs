@@ -42,12 +42,12 @@ internal sealed class Outbox
         var name = new JsonBuffer().Add("webhook", target.Webhook).Add("chat", target.ChatId).Add("command", target.Command)
             .Add("events", target.Events);
         (_disk, _origin, Target) = (site.Options.Disk, known.Origin, target);
-        _folder = Path.Combine(
-            site.StateFolder,
-            "notify",
-            Path.GetFileName(known.AnchorPath),
-            Sha256.Of(name.Span).ToHex()[..32]);
+        Name = Sha256.Of(name.Span).ToHex()[..32];
+        _folder = Path.Combine(site.StateFolder, "notify", Path.GetFileName(known.AnchorPath), Name);
     }
+
+    /// <summary>The same for the same target on every machine.</summary>
+    public string Name { get; }
 
     public NotifyTarget Target { get; }
 

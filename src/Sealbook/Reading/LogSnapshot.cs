@@ -19,7 +19,7 @@ internal sealed class LogSnapshot : IDisposable
         (LastLine, End) = SegmentTail.LastCommit(newest);
 
         // The anchor may have moved on since it was first read. A commit still beyond it may have a hole, so it is checked.
-        if (!newest.IsClosed && Size > trust.Anchor?.Size && !(Size <= trust.ReadAnchor(trust.Origin)?.Size))
+        if (newest.MayBeTorn && Size > trust.Anchor?.Size && !(Size <= trust.ReadAnchor(trust.Origin)?.Size))
         {
             var report = SegmentCheck.Run(newest, CheckPlan.ForTail(trust.FindChecker, trust.Anchor));
             (LastLine, End) = TornTail.Find(newest, report, trust.Anchor) is null

@@ -12,6 +12,9 @@ internal interface ILogStore : IDisposable
     /// <summary>Other names for the same place, such as the link through which a folder was opened.</summary>
     IReadOnlyList<string> Aliases { get; }
 
+    /// <summary>Whether other machines, each with an anchor of its own, may write to it too.</summary>
+    bool IsShared => false;
+
     /// <summary>A local folder for derived files. It may be missing, read-only or edited.</summary>
     string CacheFolder { get; }
 
@@ -38,6 +41,17 @@ internal interface ILogStore : IDisposable
 
     /// <summary>Takes the right to rewrite closed segments. Null when someone else still has it after the timeout.</summary>
     IStoreArchiver? LockArchives(TimeSpan timeout);
+
+    /// <summary>In a shared store, takes the right to a small value. Null when the timeout passes first.</summary>
+    ISharedMark? HoldMark(byte[] name, TimeSpan timeout) => null;
+}
+
+/// <summary>A MAC by which one machine tells the others that something is done. Whoever runs the store can change it.</summary>
+internal interface ISharedMark : IDisposable
+{
+    byte[]? Value { get; }
+
+    void Write(byte[] mac);
 }
 
 /// <summary>The commit lock, and what may be done while holding it.</summary>

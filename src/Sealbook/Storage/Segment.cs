@@ -10,9 +10,15 @@ internal abstract class Segment : IDisposable
     /// <summary>For messages: its path in the log folder.</summary>
     public abstract string Name { get; }
 
+    /// <summary>For messages: what one is called in its store.</summary>
+    public virtual string Kind => "file";
+
     public abstract bool IsClosed { get; }
 
     public virtual bool IsCompressed => false;
+
+    /// <summary>Whether a crash can leave part of a commit at its end. Where it cannot, such an end is damage.</summary>
+    public virtual bool MayBeTorn => !IsClosed;
 
     /// <summary>The bytes it takes in the store.</summary>
     public abstract long Length { get; }

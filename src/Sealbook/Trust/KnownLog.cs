@@ -57,11 +57,12 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
     /// <summary>
     /// Stores this durably. A log that replaces <paramref name="predecessor"/> keeps its keyed hashes comparable.
     /// </summary>
-    public void Save(KnownLog? predecessor = null)
+    public void Save(KnownLog? predecessor = null, byte[]? secret = null)
     {
         if (OpenFile.StampOf(SecretPath) is null)
         {
-            KeyFile.WriteSecret(keyring.Disk, SecretPath, predecessor?.ReadableSecret() ?? RandomNumberGenerator.GetBytes(32));
+            secret ??= predecessor?.ReadableSecret() ?? RandomNumberGenerator.GetBytes(32);
+            KeyFile.WriteSecret(keyring.Disk, SecretPath, secret);
         }
 
         var json = new JsonBuffer().StartObject().Add("vkey", trustedVkey).Add("location", location).EndObject().NewLine();

@@ -49,8 +49,8 @@ internal sealed class ReportWriter(
 
     private IEnumerable<string> Checked(VerificationReport report)
     {
-        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, "file")}: every hash and link, and "
-            + $"{Count(report.Signatures, "signature")}";
+        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, chain.Reports[0].Segment.Kind)}: "
+            + $"every hash and link, and {Count(report.Signatures, "signature")}";
         if (trusted is not null)
         {
             var source = options.Vkey is null ? "which this machine knows" : "which you gave";

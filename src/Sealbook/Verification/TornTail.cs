@@ -14,7 +14,7 @@ internal static class TornTail
     public static long? Find(Segment segment, SegmentReport report, Checkpoint? anchor)
     {
         // No crash writes a record twice.
-        if (report.Damage is null or { Kind: DamageKind.Repeated } || segment.IsClosed
+        if (report.Damage is null or { Kind: DamageKind.Repeated } || !segment.MayBeTorn
             || report.CommittedSize == 0 || report.CommittedSize < anchor?.Size)
         {
             return null;

@@ -61,6 +61,9 @@ internal sealed class CosignatureStore(LogSite site)
     public void Save(VerifierKey witness, string origin, SignedNote note) => site.Options.Disk.Publish(
         Path.Combine(Folder, NameFor($"{origin}\n{witness.Vkey}") + Extension), Encoding.UTF8.GetBytes(note.Format()));
 
+    public void SaveCopy(StoredCheckpoint original) => site.Options.Disk.Publish(
+        Path.Combine(Folder, Path.GetFileName(original.File)), Encoding.UTF8.GetBytes(original.Note.Format()));
+
     private StoredCheckpoint? Read(string name, Action<string>? onMalformed)
     {
         var file = $"{LogFolder.WitnessedName}/{name}";

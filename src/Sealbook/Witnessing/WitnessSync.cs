@@ -21,6 +21,7 @@ internal sealed class WitnessSync(LogSite site, CosignatureStore store, List<Sto
         {
             var store = new CosignatureStore(site);
             using var turn = store.Lock(WitnessClient.Patience * 2);
+            using var turnInFleet = site.Store.HoldMark([.. "witnesses"u8], WitnessClient.Patience * 2);
             var stored = store.ReadAll();
             using var snapshot = LogSnapshot.Open(site);
             using var tree = new SignedTree(site, snapshot, cancellation);

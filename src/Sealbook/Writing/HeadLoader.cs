@@ -17,6 +17,8 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
     // A release that folds more into the state must change this name, so that it never takes over an older fold.
     private const string CacheName = "head-v1";
 
+    private ChainHead? _last;
+
     /// <summary>Where the cached head stands in the newest segment, as far as this writer knows.</summary>
     public long CachedOffset { get; set; }
 
@@ -27,7 +29,7 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
         var head = TryLoad(store, segment, held, anchor, long.MaxValue);
         if (head is not null)
         {
-            return head;
+            return _last = head;
         }
 
         var report = SegmentCheck.Run(segment, CheckPlan.ForTail(known.SigningKeys.FindChecker, anchor));
@@ -141,22 +143,9 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
         (known.SigningKeys.FindChecker(head.Vkey) ?? signerFor(head.Vkey).Key).Verify(head.Checkpoint.ToUtf8(), head.Signature)
         && signerFor(head.Vkey).Key.Vkey == head.Vkey;
 
-    private static bool LeadsTo(IStoreWriter store, Checkpoint anchor, TreeEdge target)
+    private bool LeadsTo(IStoreWriter store, Checkpoint anchor, TreeEdge target)
     {
         using var segments = store.Snapshot();
-        var first = segments.IndexOf(anchor.Size - 1);
-        var edge = SegmentOpening.TryRead(segments[first].FirstLine())?.Edge ?? new TreeEdge();
-        var passed = false;
-        foreach (var segment in segments.Skip(first))
-        {
-            using var lines = new LineReader(segment.Open());
-            while (edge.Size < target.Size && lines.MoveNext())
-            {
-                edge.Append(RecordLine.Parse(lines.Current).Leaf());
-                passed |= edge.Size == anchor.Size && edge.Root() == anchor.Root;
-            }
-        }
-
-        return passed && edge.SameAs(target);
+        return Lineage.Leads(segments, anchor, target, _last?.Edge);
     }
 }

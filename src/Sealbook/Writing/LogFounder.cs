@@ -37,7 +37,8 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
                 ? keys.CreateFirst(site.Settings.Signing.Algorithm)
                 : keys.CreateNext(site.Settings.Signing.Algorithm);
             var known = new KnownLog(Keyring, signer.Key.Vkey, Location);
-            known.Save(predecessor);
+            var secret = site.Store.IsShared && addRecords is null ? SharedSecret.Derive(Keyring, origin) : null;
+            known.Save(predecessor, secret);
 
             var head = new ChainHead(known.TrustedVkey, new TreeEdge(), default, new LogState());
             var commit = new Commit(head, site.Now, new JsonBuffer(2048));
@@ -46,7 +47,8 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
                 Draft.Own(
                     EventTypes.Created,
                     commit.Now,
-                    json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))));
+                    json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))
+                        .Add(SharedSecret.CheckMember, SharedSecret.CheckOf(secret))));
             addRecords?.Invoke(commit, known);
             store.OpenSegment(commit.Seal(signer, out var checkpoint));
 
@@ -68,6 +70,11 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
         var opening = SegmentOpening.TryRead(newest.FirstLine()) ?? throw AuditException.WriteFailed(
             $"{Path.Combine(Location, newest.Name)} is not a Sealbook log; choose another folder with --dir");
         var before = Keyring.Find(opening.Origin);
+        if (before is null && site.Store.IsShared)
+        {
+            return Join(opening.Origin);
+        }
+
         var keys = new SigningKeys(Keyring, opening.Origin);
         using var givenKey = before is null ? keys.Find(opening.Vkey) : null;
         var trusted =
@@ -79,6 +86,13 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
                     + $"{Keyring.FolderOf(opening.Origin)}, or run `sealbook repair --reason TEXT` to set it aside "
                     + "and start again");
         var movedFrom = before?.Location == Location ? null : before?.Location;
+        if (movedFrom is not null && !Path.IsPathRooted(movedFrom))
+        {
+            // A database has many addresses, and gets a new one in a failover. The anchor tells whether it is the same log.
+            movedFrom = site.Store.IsShared ? null : throw AuditException.WriteFailed(
+                $"{Location} is a copy of the log at {movedFrom}; write to that one, or move it with `sealbook copy`");
+        }
+
         if (movedFrom is not null && site.Store.OriginAt(movedFrom) == opening.Origin)
         {
             throw AuditException.WriteFailed(
@@ -93,6 +107,21 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
             Keyring.ForgetPlace(movedFrom, known.Origin);
         }
 
+        return known;
+    }
+
+    /// <summary>Takes on a shared log that another machine created from the same key file.</summary>
+    private KnownLog Join(string origin)
+    {
+        using var segments = store.Snapshot();
+        var created = SegmentOpening.TryRead(segments[0].FirstLine()) is { } first && first.Origin == origin ? first : null;
+        using var key = created is null ? null : new SigningKeys(Keyring, origin).Find(created.Vkey);
+        var secret = (key is null ? null : SharedSecret.Find(Keyring, created!)) ?? throw AuditException.WriteFailed(
+            $"this machine has no key for the log at {Location}. It can be read, and verified with --vkey. To write to it, name "
+            + $"the key that it was created with in signing.key_path, or copy {Keyring.FolderOf(origin)} from a server");
+        var known = new KnownLog(Keyring, created!.Vkey, Location);
+        known.Save(secret: secret);
+        Keyring.Remember(site.Store, origin);
         return known;
     }
 

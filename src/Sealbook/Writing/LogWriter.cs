@@ -96,6 +96,13 @@ internal sealed class LogWriter : IDisposable
             store.Append(commit.Seal(SignerFor(head.Vkey), out var checkpoint));
             Acknowledge(head, checkpoint);
         }
+        else if (_site.Store.IsShared && _seen?.Size != head.Size)
+        {
+            // Other machines' commits move no anchor here, and catching up starts only from a head that the anchor reaches.
+            store.Sync();
+            _seen = head.Checkpoint;
+            _anchor.Write(head.Checkpoint, head.Signature);
+        }
 
         return head;
     });
@@ -119,6 +126,7 @@ internal sealed class LogWriter : IDisposable
             _signer = null;
             _signer = Known.SigningKeys.Find(vkey) ?? throw AuditException.WriteFailed(
                 $"the signing key {SealKey.IdOf(vkey)} is not in {_site.Keyring.KeyPath ?? Known.Folder}. "
+                + (_site.Store.IsShared ? "If another machine has rotated the signer, copy the new key from it. " : "")
                 + "Restore it, or run `sealbook repair --reason TEXT` to set the log aside and start again with a new key");
         }
 
@@ -158,7 +166,7 @@ internal sealed class LogWriter : IDisposable
         // This process is a witness too: deleting the anchor does not make it forget what it saw.
         var floor = _seen is null || anchor?.Size >= _seen.Value.Size ? anchor : _seen;
         var head = _loader.Load(store, segment, held, floor, mayRecover);
-        if (head.Size != anchor?.Size)
+        if (head.Size != anchor?.Size && !_site.Store.IsShared)
         {
             store.Sync();
         }

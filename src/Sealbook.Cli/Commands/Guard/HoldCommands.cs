@@ -18,7 +18,7 @@ internal static class HoldCommands
                 // The folder is named because a mistyped one would be a new log, with the agent still at large.
                 var keys = guard.StopAsync(by, parsed.GetValue(reason)).Await();
                 return new Done(
-                    $"Stopped {parsed.Folder()} until `sealbook resume`, and revoked "
+                    $"Stopped {guard.Location} until `sealbook resume`, and revoked "
                     + $"{ReportWriter.Count(keys.Count, "session key")}.",
                     json => json.Add("stopped", true).Add("revokedKeys", keys));
             },

@@ -1,0 +1,36 @@
+using Sealbook.Postgres.Connecting;
+
+namespace Sealbook.Postgres.Tests;
+
+public sealed class ConnectionTextTests
+{
+    [Theory]
+    [InlineData("postgres://ana:x@DB.example/audit?sslmode=verify-full", "postgres://db.example:5432/audit")]
+    [InlineData("Host=db.example;Database=audit;Username=bo;Password=x", "postgres://db.example:5432/audit")]
+    [InlineData("postgresql://ana@b:6000,a/audit", "postgres://a:5432,b:6000/audit")]
+    [InlineData("postgres://ana@[::1]:6000/audit", "postgres://[::1]:6000/audit")]
+    [InlineData("postgres:///audit?host=/run/db", "postgres://%2Frun%2Fdb:5432/audit")]
+    [InlineData("postgres://ana@db", "postgres://db:5432/ana")]
+    public void The_address_has_no_credentials_and_one_spelling(string text, string address) =>
+        Assert.Equal(address, ConnectionText.AddressOf(ConnectionText.Parse(text)));
+
+    [Fact]
+    public void A_password_may_hold_any_character() =>
+        Assert.Equal("a@b:c/d;e", ConnectionText.Parse("postgres://ana:a@b:c%2Fd;e@db/audit").Password);
+
+    [Theory]
+    [InlineData("postgres://ana:hidden/x@db/audit")]
+    [InlineData("postgres://ana:hidden/audit")]
+    [InlineData("postgres://db/audit?password=x@hidden")]
+    [InlineData("postgres://db/audit?password=x&hidden")]
+    [InlineData("postgres://db/audit?sslmode=hidden")]
+    [InlineData("postgres://ana:hidden@/audit")]
+    [InlineData("Host=db;Password=x;hidden=y")]
+    [InlineData("mysql://ana:hidden@db/audit")]
+    public void A_malformed_one_is_refused_without_being_repeated(string text)
+    {
+        var error = Assert.Throws<AuditException>(() => new PostgresStore(text));
+        Assert.Equal(ErrorCodes.InputInvalid, error.Code);
+        Assert.DoesNotContain("hidden", error.ToString(), StringComparison.Ordinal);
+    }
+}
