@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using Sealbook.Cli.Commands;
+using Sealbook.Cli.Stores;
 
 namespace Sealbook.Cli;
 
@@ -69,9 +70,9 @@ internal static class CommandTable
             "sealbook",
             "The audit log for AI agents: an action starts only after its intent is signed and on disk.")
         {
-            GlobalOptions.Dir, GlobalOptions.Config, GlobalOptions.Log, new HelpOption(), new VersionOption(),
+            GlobalOptions.Dir, StoreOption.Store, ServerOption.Server, ServerOption.TokenFile, GlobalOptions.Log,
+            GlobalOptions.Config, new HelpOption(), new VersionOption(),
         };
-        root.Options.Insert(1, Stores.StoreOption.Store);
         var named = Array.FindAll(All, command => args.Length > 0 && command.Name == args[0]);
         foreach (var (_, create) in named.Length > 0 ? named : All)
         {

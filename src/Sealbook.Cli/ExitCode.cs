@@ -8,7 +8,7 @@ internal static class ExitCode
     /// <summary>Bad usage or input, or the log cannot be read or judged.</summary>
     public const int CannotJudge = 2;
 
-    /// <summary>The record could not be made durable, or the guard said no.</summary>
+    /// <summary>The record could not be made durable, or the guard or a server said no.</summary>
     public const int Refused = 3;
 
     public const int RunRefused = 125;
@@ -24,6 +24,7 @@ internal static class ExitCode
         _ when error is RefusedException => Refused,
         ErrorCodes.WriteFailed or ErrorCodes.EmergencyStop or ErrorCodes.LimitReached or ErrorCodes.IllegalTransition => Refused,
         ErrorCodes.ApprovalMissing or ErrorCodes.ApprovalWithdrawn => Refused,
+        ErrorCodes.Unauthenticated or ErrorCodes.TokenExpired or ErrorCodes.Forbidden or ErrorCodes.RateLimited => Refused,
         _ => CannotJudge,
     };
 }

@@ -40,7 +40,7 @@ internal static class Failure
     public static AuditException Usage(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var path = string.Join(' ', PathTo(command));
+        var path = string.Join(' ', PathTo(command).Select(step => step.Name));
         var problem = parsed.UnmatchedTokens is [var typed, ..] ? Unknown(typed, command) : parsed.Errors[0].Message.TrimEnd('.');
         return new AuditException("USAGE", $"{problem.ReplaceLineEndings(" ").Replace('\t', ' ')} (see `{path} --help`)");
     }
@@ -48,7 +48,7 @@ internal static class Failure
     /// <summary>For a mistyped option, which the parser may also have taken for a command's argument.</summary>
     public static AuditException UnknownOption(string typed, Command command)
     {
-        string[] known = [.. command.Options.Select(option => option.Name), "--dir", "--store", "--config", "--log", "--help"];
+        var known = PathTo(command).SelectMany(step => step.Options).Select(option => option.Name).ToList();
         return AuditException.Invalid($"unknown option {typed}{Spelling.Suggest(typed, known)}");
     }
 
@@ -60,6 +60,6 @@ internal static class Failure
             : $"unexpected argument \"{typed}\"";
     }
 
-    private static IEnumerable<string> PathTo(Command command) =>
-        [.. command.Parents.OfType<Command>().Take(1).SelectMany(PathTo), command.Name];
+    private static IEnumerable<Command> PathTo(Command command) =>
+        [.. command.Parents.OfType<Command>().Take(1).SelectMany(PathTo), command];
 }

@@ -41,10 +41,12 @@ internal static class GlobalOptions
         LogNames.FolderOf(log ?? parsed.LogName(), parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
 
     /// <summary>How a named log is opened.</summary>
-    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) =>
-        parsed.GivenStore() is { } store ? store.Open().SiteOf(name, parsed.LogOptions(), onlyReads)
-        : onlyReads ? LogSite.ForReading(parsed.Folder(name), parsed.LogOptions())
-        : LogSite.ForWriting(parsed.Folder(name), parsed.LogOptions());
+    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) => parsed.SiteOf(name, parsed.LogOptions(), onlyReads);
+
+    public static LogSite SiteOf(this ParseResult parsed, string name, AuditLogOptions options, bool onlyReads) =>
+        parsed.GivenStore() is { } store ? store.Open().SiteOf(name, options, onlyReads)
+        : onlyReads ? LogSite.ForReading(parsed.Folder(name), options)
+        : LogSite.ForWriting(parsed.Folder(name), options);
 
     /// <summary>Options under which slow upkeep runs in this process: for one that waits for it, or lives long.</summary>
     public static AuditLogOptions LogOptions(this ParseResult parsed) => new()
@@ -54,13 +56,26 @@ internal static class GlobalOptions
         UpdateIndex = Query.Indexing.IndexUpdater.Scrub,
     };
 
-    public static LogSite SiteForReading(this ParseResult parsed, string? folder = null) =>
-        folder is null ? parsed.Locator()(parsed.LogName(), onlyReads: true) : parsed.SiteAt(folder, onlyReads: true);
+    public static LogSite SiteForReading(this ParseResult parsed)
+    {
+        parsed.RequireNoServer();
+        return parsed.OwnSite();
+    }
+
+    /// <summary>This account's own log, keys and settings, whatever server is named.</summary>
+    public static LogSite OwnSite(this ParseResult parsed) => parsed.Locator()(parsed.LogName(), onlyReads: true);
 
     /// <summary>A site whose slow upkeep is left to a detached process, so that this one can exit at once.</summary>
-    public static LogSite SiteForWriting(this ParseResult parsed, string? log = null)
+    public static LogSite SiteForWriting(this ParseResult parsed)
     {
-        var site = parsed.Locator()(log ?? parsed.LogName(), onlyReads: false);
+        parsed.RequireNoServer();
+        return parsed.SiteForWriting(parsed.LogName());
+    }
+
+    /// <summary>The same for one of this account's own logs, whatever server is named.</summary>
+    public static LogSite SiteForWriting(this ParseResult parsed, string log)
+    {
+        var site = parsed.Locator()(log, onlyReads: false);
         var options = site.Options;
         options.HasOneCaller = true;
         options.StartMaintenance = () => MaintainCommand.StartDetached(site, MaintainCommand.Name);
@@ -70,6 +85,10 @@ internal static class GlobalOptions
     }
 
     public static AuditLog OpenLog(this ParseResult parsed, bool create = true) => AuditLog.Open(parsed.SiteForWriting(), create);
+
+    /// <summary>For a command that works through a server too.</summary>
+    public static AuditWriter OpenWriter(this ParseResult parsed, bool create = true) =>
+        parsed.Remote() ?? (AuditWriter)parsed.OpenLog(create);
 
     /// <summary>Opens an existing log for a command that does the upkeep itself.</summary>
     public static AuditLog OpenForUpkeep(this ParseResult parsed)

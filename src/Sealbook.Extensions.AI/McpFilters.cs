@@ -53,7 +53,7 @@ internal sealed class McpFilters(Recorder recorder)
 
         return await running.RunAsync(
             token => next(context, token),
-            result => recorder.Returned(Recorder.ToJson(result, McpJsonUtilities.DefaultOptions))).ConfigureAwait(false);
+            result => recorder.ReturnedAsync(Recorder.ToJson(result, McpJsonUtilities.DefaultOptions))).ConfigureAwait(false);
     }
 
     private AuditEvent Intent<TParams>(RequestContext<TParams> context, AuditEvent call)

@@ -6,7 +6,7 @@ using Sealbook.Guard;
 namespace Sealbook.Extensions.AI;
 
 /// <summary>A log, and the host's way to say who is calling.</summary>
-internal sealed class Recorder(AuditLog log, Func<AuditEvent>? caller)
+internal sealed class Recorder(AuditWriter log, Func<AuditEvent>? caller)
 {
     /// <summary>The host's members, with these filled in where it gave none.</summary>
     public AuditEvent Caller(params ReadOnlySpan<(Member Member, object? Value)> defaults)
@@ -25,13 +25,13 @@ internal sealed class Recorder(AuditLog log, Func<AuditEvent>? caller)
     {
         var operation = await log.BeginAsync(intent, new BeginOptions { LevelHint = hint }, cancellation).ConfigureAwait(false);
         return operation.Stopped.IsCancellationRequested || cancellation.IsCancellationRequested
-            ? throw await AuditLog.AbortAsync(operation, cancellation).ConfigureAwait(false)
+            ? throw await AuditWriter.AbortAsync(operation, cancellation).ConfigureAwait(false)
             : new Running(operation, cancellation);
     }
 
     /// <summary>The outcome of a call that returned this.</summary>
-    public AuditEvent Returned(JsonElement result) =>
-        new() { Result = CallReport.ResultOf(result), Details = CallReport.Digest(log, result) };
+    public async ValueTask<AuditEvent> ReturnedAsync(JsonElement result) =>
+        new() { Result = CallReport.ResultOf(result), Details = await CallReport.DigestAsync(log, result).ConfigureAwait(false) };
 
     /// <exception cref="AuditException">The value has no JSON form.</exception>
     public static JsonElement ToJson<T>(T value, JsonSerializerOptions? options = null)

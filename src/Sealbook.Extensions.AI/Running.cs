@@ -25,20 +25,20 @@ internal sealed class Running(Operation operation, CancellationToken cancellatio
         }
         catch (Exception error)
         {
-            var outcome = error is InputRequiredException ? CallReport.InputRequired : AuditLog.OutcomeOf(error);
-            Outcome = operation.Stopped.IsCancellationRequested ? AuditLog.AsInterrupted(outcome) : outcome;
+            var outcome = error is InputRequiredException ? CallReport.InputRequired : AuditWriter.OutcomeOf(error);
+            Outcome = operation.Stopped.IsCancellationRequested ? AuditWriter.AsInterrupted(outcome) : outcome;
             throw;
         }
     }
 
     /// <summary>Runs the whole action and records its outcome. Its result reaches the caller, described or not.</summary>
-    public async ValueTask<T> RunAsync<T>(Func<CancellationToken, ValueTask<T>> action, Func<T, AuditEvent> describe)
+    public async ValueTask<T> RunAsync<T>(Func<CancellationToken, ValueTask<T>> action, Func<T, ValueTask<AuditEvent>> describe)
     {
         await using var finished = this.ConfigureAwait(false);
         var result = await WatchAsync(() => action(Token)).ConfigureAwait(false);
         try
         {
-            Outcome = describe(result);
+            Outcome = await describe(result).ConfigureAwait(false);
         }
         catch (Exception error)
         {

@@ -17,7 +17,7 @@ public static class SealbookAIExtensions
     /// <param name="caller">Asked once for each request. Its members, such as the user, go into that request's records.</param>
     public static ChatClientBuilder UseSealbook(
         this ChatClientBuilder builder,
-        AuditLog? log = null,
+        AuditWriter? log = null,
         Func<AuditEvent>? caller = null)
     {
         ArgumentNullException.ThrowIfNull(builder);
@@ -31,7 +31,10 @@ public static class SealbookAIExtensions
     /// <param name="builder">The agent.</param>
     /// <param name="log">The log, which stays yours to dispose. When null, it comes from the builder's services.</param>
     /// <param name="caller">Asked once for each run. Its members, such as the user, go into that run's records.</param>
-    public static AIAgentBuilder UseSealbook(this AIAgentBuilder builder, AuditLog? log = null, Func<AuditEvent>? caller = null)
+    public static AIAgentBuilder UseSealbook(
+        this AIAgentBuilder builder,
+        AuditWriter? log = null,
+        Func<AuditEvent>? caller = null)
     {
         ArgumentNullException.ThrowIfNull(builder);
         return builder.Use((inner, services) => AuditedAgent.Around(inner, new Recorder(log ?? LogOf(services), caller)));
@@ -43,7 +46,7 @@ public static class SealbookAIExtensions
     /// <param name="caller">Asked once for each call. Its members, such as the user, go into that call's record.</param>
     public static IMcpServerBuilder WithSealbook(
         this IMcpServerBuilder builder,
-        AuditLog? log = null,
+        AuditWriter? log = null,
         Func<AuditEvent>? caller = null)
     {
         ArgumentNullException.ThrowIfNull(builder);
@@ -52,6 +55,7 @@ public static class SealbookAIExtensions
         return builder;
     }
 
-    private static AuditLog LogOf(IServiceProvider services) => services.GetService<AuditLog>()
-        ?? throw new InvalidOperationException("Pass an AuditLog, or register one with AddSealbook.");
+    private static AuditWriter LogOf(IServiceProvider services) =>
+        services.GetService<AuditWriter>() ?? services.GetService<AuditLog>()
+        ?? throw new InvalidOperationException("Pass a log, or register one with AddSealbook.");
 }

@@ -43,7 +43,7 @@ internal sealed class ToolAudit(Recorder recorder, AuditEvent caller)
         }
 
         Begun.Value = (call, tool.Name);
-        return await running.RunAsync(invoke, result => audit.Returned(result, tool)).ConfigureAwait(false);
+        return await running.RunAsync(invoke, result => audit.ReturnedAsync(result, tool)).ConfigureAwait(false);
     }
 
     private Task<Running> BeginAsync(
@@ -61,7 +61,7 @@ internal sealed class ToolAudit(Recorder recorder, AuditEvent caller)
         return recorder.BeginAsync(intent, hint: null, cancellation);
     }
 
-    private AuditEvent Returned(object? result, AIFunction tool) => recorder.Returned(result switch
+    private ValueTask<AuditEvent> ReturnedAsync(object? result, AIFunction tool) => recorder.ReturnedAsync(result switch
     {
         JsonElement json => json,
         null or string or AIContent or IEnumerable<AIContent> => Recorder.ToJson(result),

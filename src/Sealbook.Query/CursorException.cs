@@ -9,6 +9,10 @@ public sealed class CursorException : AuditException
         : base(ErrorCodes.CursorInvalid, $"{problem}; min_valid_cursor goes on without missing a surviving record") =>
         MinValidCursor = minValidCursor;
 
+    /// <summary>A server's, whose message is complete.</summary>
+    internal CursorException(AuditException problem, string minValidCursor)
+        : base(problem.Code, problem.Message, problem) => MinValidCursor = minValidCursor;
+
     /// <summary>A cursor that works, and that skips no record which is still there.</summary>
     public string MinValidCursor { get; }
 

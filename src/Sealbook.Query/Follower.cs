@@ -2,8 +2,8 @@ using Sealbook.Query.Rows;
 
 namespace Sealbook.Query;
 
-/// <summary>Gives the last rows, and then those that begin or finish later. It follows a <c>seq</c>, not a file.</summary>
-internal sealed class Follower(LogSite site, IndexOpener openIndex, RowFilter filter)
+/// <summary>Follows a <c>seq</c> and not a file, so that rotation and retention do not disturb it.</summary>
+internal sealed class Follower(LogSite site, IndexOpener openIndex, RowFilter filter) : IRowFollower
 {
     public static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
 
@@ -11,7 +11,6 @@ internal sealed class Follower(LogSite site, IndexOpener openIndex, RowFilter fi
     private string? _origin;
     private long _size;
 
-    /// <summary>The last rows, oldest first.</summary>
     public List<AuditRow> Start(int count)
     {
         // With nothing to look up, the answer is at the end of the log, and is not worth building an index for.
@@ -21,7 +20,6 @@ internal sealed class Follower(LogSite site, IndexOpener openIndex, RowFilter fi
         return [.. session.Rows(filter, session.Whole with { NewestFirst = true }).Take(count).Select(r => r.ToRow()).Reverse()];
     }
 
-    /// <summary>What has changed since the last call.</summary>
     public IEnumerable<AuditRow> Poll()
     {
         using var session = new QuerySession(site, QuerySession.Scan, _warnings);

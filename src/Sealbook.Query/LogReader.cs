@@ -13,7 +13,7 @@ namespace Sealbook.Query;
 /// What a damaged log makes it skip is reported to <see cref="AuditLogOptions.Diagnostics"/>.
 /// </summary>
 /// <remarks>Every query throws <see cref="AuditException"/> when there is no log, or it cannot be read.</remarks>
-public sealed class LogReader : IDisposable
+public sealed class LogReader : IDisposable, IRowSource
 {
     private readonly LogSite _site;
     private readonly IndexOpener _openIndex;
@@ -101,8 +101,11 @@ public sealed class LogReader : IDisposable
 
     internal Follower Follow(RowFilter filter) => new(_site, _openIndex, filter);
 
-    /// <summary>One row without its links.</summary>
-    internal AuditRow Find(string record) => Ask(session => RowFinder.Find(session, record));
+    IRowFollower IRowSource.Follow(RowFilter filter) => Follow(filter);
+
+    IExportPages IRowSource.Export(ExportFormat format, RowFilter filter, string? cursor) => Export(format, filter, cursor);
+
+    AuditRow IRowSource.Find(string record) => Ask(session => RowFinder.Find(session, record));
 
     private static void RequireNotNegative(long number, string name) =>
         _ = number >= 0 ? number : throw AuditException.Invalid($"{name} cannot be negative");

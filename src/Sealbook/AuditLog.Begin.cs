@@ -8,16 +8,7 @@ namespace Sealbook;
 
 public sealed partial class AuditLog
 {
-    /// <summary>
-    /// Records an intent and asks the guard. A Tier 1 or 2 operation then waits for its confirmation. Start the action
-    /// only after this returns, and then finish the operation.
-    /// </summary>
-    /// <exception cref="RefusedException">The guard said no.</exception>
-    /// <exception cref="AuditException">The action must not run.</exception>
-    public Task<Operation> BeginAsync(AuditEvent intent, CancellationToken cancellationToken = default) =>
-        BeginAsync(intent, BeginOptions.Default, cancellationToken);
-
-    internal async Task<Operation> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation)
+    internal override async Task<Operation> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(intent);
         return await BeginAsync(Drafter.Intent(intent, options), options, cancellation).ConfigureAwait(false);
@@ -31,7 +22,7 @@ public sealed partial class AuditLog
             return new Operation(this, admission.Intent);
         }
 
-        options.Waiting?.Invoke(admission);
+        options.Waiting?.Invoke(admission.Awaited!);
         using var asking = new CancellationTokenSource();
         if (request.Tier == Tier.Two && Site.Options.Confirm is not null)
         {
@@ -50,8 +41,8 @@ public sealed partial class AuditLog
     }
 
     /// <summary>
-    /// The first half of <see cref="BeginAsync(AuditEvent, CancellationToken)"/>. If the admission has a request, the action
-    /// may run only once <see cref="PollAsync"/> or <see cref="WaitAsync"/>, in any process, has returned its operation.
+    /// The first half of beginning. If the admission has a request, the action may run
+    /// only once <see cref="PollAsync"/> or <see cref="WaitAsync"/>, in any process, has returned its operation.
     /// </summary>
     internal Task<Admission> AdmitAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation) =>
         AdmitAsync(Drafter.Intent(intent, options), options, cancellation);

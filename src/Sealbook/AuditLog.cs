@@ -1,5 +1,7 @@
+using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Guard;
+using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Redaction;
 using Sealbook.Retention;
@@ -8,33 +10,25 @@ using Sealbook.Writing;
 
 namespace Sealbook;
 
-/// <summary>
-/// A sealed audit log, open for writing. It is safe to share between threads, and other processes may write to the
-/// same folder. A write completes only when its record is signed and on disk.
-/// </summary>
-public sealed partial class AuditLog : IAsyncDisposable, IDisposable
+/// <summary>A sealed audit log, open for writing. This process holds its key, and others may write to it too.</summary>
+public sealed partial class AuditLog : AuditWriter
 {
-    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
-
     private readonly Backlog _backlog;
     private readonly MaintenanceScheduler _maintenance;
-    private readonly HostCallbacks _callbacks;
     private readonly Classifier _classifier;
     private readonly Dispatcher? _dispatcher;
     private readonly WitnessScheduler? _witnesses;
     private readonly Lock _gate = new();
     private ITimer? _retries;
-    private Task? _closing;
 
     private AuditLog(LogSite site, LogWriter writer)
+        : base(site.Settings, site.Time)
     {
         Site = site;
         Writer = writer;
-        Filter = new SecretFilter(site.Settings.Redaction);
         var hasher = writer.Known.Hasher;
         _classifier = new Classifier(site.Settings, hasher, site.Options.Workspace, Warn);
         Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, hasher), _classifier, site.Time);
-        _callbacks = new HostCallbacks(error => Warn($"an event handler threw: {error.Message}"));
         _backlog = new Backlog(site, OnDegradedChanged);
         Committer = new GroupCommitter(writer, _backlog, site.Options.HasOneCaller);
         Committer.Starting += OnStarting;
@@ -42,7 +36,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         _maintenance = new MaintenanceScheduler(this);
         Guard = new AuditGuard(this);
         Watcher = new GuardWatcher(CatchUpAsync, Warn);
-        Notices = new NoticeFeed(this, _callbacks);
+        Notices = new NoticeFeed(this, Callbacks);
         _dispatcher = site.Settings.Notify.Count > 0 ? new Dispatcher(site, writer.Known, CatchUpAsync, Warn) : null;
         if (site.Settings.Witnesses.Any(witness => witness.Url is not null))
         {
@@ -51,30 +45,22 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Raised when an outcome could not be written, and again for each one that finds the buffer full.</summary>
-    public event EventHandler<DegradedEventArgs>? Degraded;
-
-    /// <summary>Raised when every waiting outcome has been written.</summary>
-    public event EventHandler<DegradedEventArgs>? Recovered;
-
-    /// <summary>Whether outcomes wait in memory. Until they are written, new operations are refused.</summary>
-    public bool IsDegraded => _backlog.Count > 0;
+    /// <inheritdoc/>
+    public override bool IsDegraded => _backlog.Count > 0;
 
     /// <summary>The log's unique name, which its checkpoints and keys carry.</summary>
     public string Origin => Writer.Known.Origin;
 
-    /// <summary>Session keys, approvals and the emergency stop.</summary>
-    public AuditGuard Guard { get; }
+    /// <inheritdoc/>
+    public override AuditGuard Guard { get; }
 
     internal LogSite Site { get; }
 
-    internal GuardWatcher Watcher { get; }
+    internal override GuardWatcher Watcher { get; }
 
     internal NoticeFeed Notices { get; }
 
     internal LogWriter Writer { get; }
-
-    internal SecretFilter Filter { get; }
 
     internal Drafter Drafter { get; }
 
@@ -92,9 +78,8 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         CancellationToken cancellationToken = default) =>
         Task.Run(() => Open(folder, options), cancellationToken);
 
-    /// <summary>Records something that has already happened. The guard learns from it, and refuses nothing.</summary>
-    /// <exception cref="AuditException">The event is invalid, or could not be made durable.</exception>
-    public Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(item);
         return Drafter.Event(item) is { } draft
@@ -102,18 +87,14 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             : Task.FromResult(Receipt.Skipped);
     }
 
-    /// <summary>Records events in order, in one commit: all of them or none.</summary>
-    /// <exception cref="AuditException">An event is invalid, or they could not be made durable.</exception>
-    public Task<IReadOnlyList<Receipt>> AppendAsync(
+    /// <inheritdoc/>
+    public override Task<IReadOnlyList<Receipt>> AppendAsync(
         IEnumerable<AuditEvent> items,
         CancellationToken cancellationToken = default) =>
         AppendAsync(items.Select(Drafter.Event).ToList(), cancellationToken);
 
-    /// <summary>
-    /// Records the outcome of an operation that any process began. If the log is unwritable, it waits in memory.
-    /// </summary>
-    /// <exception cref="AuditException">No such operation is open, it was never approved, or the outcome is invalid.</exception>
-    public Task<Receipt> FinishAsync(string id, AuditEvent outcome)
+    /// <inheritdoc/>
+    public override Task<Receipt> FinishAsync(string id, AuditEvent outcome)
     {
         ArgumentNullException.ThrowIfNull(outcome);
         var draft = Drafter.Outcome(CanonicalId(id), outcome);
@@ -125,18 +106,6 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
 
     /// <summary>The keyed hash that the log stores in place of these <c>params</c> when it captures only hashes.</summary>
     public string Hash(Payload parameters) => Drafter.Redactor.HashJson(parameters.Utf8Json);
-
-    /// <summary>Waits for the writes under way, tries once more to write waiting outcomes, and closes the log.</summary>
-    public ValueTask DisposeAsync()
-    {
-        lock (_gate)
-        {
-            return new ValueTask(_closing ??= CloseAsync());
-        }
-    }
-
-    /// <inheritdoc cref="DisposeAsync"/>
-    public void Dispose() => DisposeAsync().AsTask().GetAwaiter().GetResult();
 
     /// <summary>Takes over the site. Without <paramref name="create"/>, a missing log is an error.</summary>
     internal static AuditLog Open(LogSite site, bool create, bool checkWritable = true)
@@ -189,21 +158,16 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
     }
 
-    /// <summary>Calls a host's handlers off the commit path. One that throws is reported and harms nothing.</summary>
-    internal void Raise<T>(EventHandler<T>? handlers, T details)
+    internal override Func<Task<Receipt>> PrepareOutcome(string id, AuditEvent outcome)
     {
-        foreach (var handler in Delegate.EnumerateInvocationList(handlers))
-        {
-            _callbacks.Post(() => handler(this, details));
-        }
+        var draft = Drafter.Outcome(id, outcome);
+        return () => WriteOutcomeAsync(draft);
     }
 
-    internal void Warn(string message) => Site.Report($"sealbook: warning: {Filter.Redact(message)}");
+    internal override ValueTask<string?> TryHashAsync(JsonElement result, bool asText) =>
+        new(asText ? Hash(result.Text()) : Drafter.Redactor.HashJson(result.Utf8()));
 
-    internal static string CanonicalId(string id) =>
-        id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
-            ? upper
-            : throw AuditException.Invalid("give the operation's whole id: the 26 characters that `begin` or `approvals` printed");
+    internal override void Report(string line) => Site.Report(line);
 
     /// <summary>Adds the outcome of an operation that must be open, and returns its <c>seq</c>.</summary>
     internal static long Finish(Commit commit, Draft outcome)
@@ -249,7 +213,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
     {
         lock (_gate)
         {
-            if (status.IsDegraded && _closing is null)
+            if (status.IsDegraded && !IsClosing)
             {
                 _retries ??= Site.Time.CreateTimer(_ => _ = RetryAsync(), null, RetryInterval, RetryInterval);
             }
@@ -260,7 +224,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
             }
         }
 
-        Raise(status.IsDegraded ? Degraded : Recovered, status);
+        Announce(status);
 
         // The log cannot hold the start of a spell. Its end is a record, and is notified like any other.
         if (status is { IsDegraded: true, Dropped: 0 })
@@ -280,7 +244,7 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         }
     }
 
-    private async Task CloseAsync()
+    private protected override async Task CloseAsync()
     {
         _retries?.Dispose();
         await _maintenance.StopAsync().ConfigureAwait(false);
@@ -288,16 +252,10 @@ public sealed partial class AuditLog : IAsyncDisposable, IDisposable
         var closed = Committer.CloseAsync();
         Watcher.Close();
         await closed.ConfigureAwait(false);
-        if (_backlog.Count is > 0 and var left)
-        {
-            Site.Report(
-                $"sealbook: {ErrorCodes.WriteFailed}: closing with {left:N0} unwritten, printed above; their operations "
-                + "stay pending");
-        }
-
+        ReportUnwritten(_backlog.Count);
         await (_dispatcher?.CloseAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await (_witnesses?.StopAsync() ?? Task.CompletedTask).ConfigureAwait(false);
-        await _callbacks.DrainAsync().ConfigureAwait(false);
+        await Callbacks.DrainAsync().ConfigureAwait(false);
         _dispatcher?.Dispose();
         _witnesses?.Dispose();
         _maintenance.Dispose();

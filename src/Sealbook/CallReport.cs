@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Redaction;
@@ -30,9 +31,12 @@ internal static class CallReport
         result.Find("isError") is { ValueKind: JsonValueKind.True } ? AuditResult.Failure : AuditResult.Success;
 
     /// <summary>All that is stored of a result: its size, and a keyed hash that cannot be used to test guesses.</summary>
-    public static Payload Digest(AuditLog log, JsonElement result, string? model = null) => Payload.Of(json => json
-        .Add("resultBytes", result.Utf8().Length).Add("resultHash", log.Drafter.Redactor.HashJson(result.Utf8()))
-        .Add("model", model));
+    public static async ValueTask<Payload> DigestAsync(AuditWriter log, JsonElement result, string? model = null, bool asText = false)
+    {
+        var size = asText ? Encoding.UTF8.GetByteCount(result.Text()) : result.Utf8().Length;
+        var hash = await log.TryHashAsync(result, asText).ConfigureAwait(false);
+        return Payload.Of(json => json.Add("resultBytes", size).Add("resultHash", hash).Add("model", model));
+    }
 
     /// <summary>The <c>params</c> of <c>mcp.prompt.get</c>.</summary>
     public static Payload Prompt(string? name, Payload? arguments) => Payload.Of(json =>

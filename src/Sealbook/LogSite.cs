@@ -10,17 +10,15 @@ namespace Sealbook;
 /// <summary>A log's surroundings: its store, the keyring, the settings and the clock. Opening one touches no log.</summary>
 internal sealed class LogSite : IDisposable
 {
-    private readonly Lock _printing = new();
-
     public LogSite(ILogStore store, AuditLogOptions options, bool onlyReads = false)
     {
         Store = store;
         Options = options;
         ConfigFolder = Paths.Absolute(options.ConfigFolder ?? Paths.DefaultConfig);
         StateFolder = Paths.Absolute(options.StateFolder ?? Paths.DefaultState);
-        SettingsFile = options.Settings is null ? FindSettingsFile(onlyReads) : null;
+        SettingsFile = options.Settings is null ? SettingsSource.FindFile(options.SettingsFile, ConfigFolder, onlyReads) : null;
         RequireOutside(SettingsFile, "the settings file", ErrorCodes.SettingsInvalid);
-        Settings = SettingsFile is null ? Validated(options.Settings ?? new AuditSettings()) : AuditSettings.Load(SettingsFile);
+        Settings = SettingsSource.Load(SettingsFile, options.Settings);
         Keyring = new Keyring(
             ConfigFolder,
             StateFolder,
@@ -56,20 +54,7 @@ internal sealed class LogSite : IDisposable
         InFolder(folder, options ?? new(), onlyReads: true);
 
     /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
-    public void Report(string line)
-    {
-        lock (_printing)
-        {
-            try
-            {
-                (Options.Diagnostics ?? Console.Error).WriteLine(TerminalText.Escape(line));
-            }
-            catch (IOException)
-            {
-                // The disk that is full may hold stderr too. The caller must still get its action's result.
-            }
-        }
-    }
+    public void Report(string line) => OperatorOutput.Print(Options.Diagnostics, line);
 
     public AuditException NoLog() => new(
         ErrorCodes.LogNotFound, $"there is no log at {Store.Location}; the first `sealbook run` or `sealbook record` creates it");
@@ -86,22 +71,6 @@ internal sealed class LogSite : IDisposable
         {
             throw onlyReads ? AuditException.Unreadable(error.Message, error) : AuditException.WriteFailed(error.Message, error);
         }
-    }
-
-    private static AuditSettings Validated(AuditSettings settings) => SettingsRules.FirstProblem(settings) is var (key, problem)
-        ? throw new AuditException(ErrorCodes.SettingsInvalid, $"{key} {problem}")
-        : settings;
-
-    private string? FindSettingsFile(bool onlyReads)
-    {
-        if ((Options.SettingsFile ?? Environment.GetEnvironmentVariable("SEALBOOK_CONFIG")) is { Length: > 0 } named)
-        {
-            return Paths.Absolute(named);
-        }
-
-        // A writer that cannot tell whether there are settings must not go on without them. An auditor with no home may.
-        var path = Path.Combine(ConfigFolder, "sealbook.toml");
-        return Path.Exists(path) || (!onlyReads && OpenFile.StampOf(path) is not null) ? path : null;
     }
 
     private void RequireOutside(string? path, string what, string code)

@@ -64,6 +64,8 @@ internal sealed class LogStatus
             .Add("bytes", Bytes)
             .Add("openOperations", Head?.State.Open.Count)
             .Add("settings", site.SettingsFile)
+            .AddObject("retention", site.Settings.Retention, (retention, members) => members.Add("enabled", retention.Enabled)
+                .Add("summarizeAfterDays", retention.SummarizeAfterDays).Add("keepDays", retention.KeepDays))
             .Add("maintenanceError", MaintenanceError)
             .AddObject("guard", Guard, GuardStatus.Write)
             .AddObjects("notifications", Deliveries, DeliveryStatus.Write)

@@ -6,17 +6,17 @@ namespace Sealbook;
 /// <summary>An operation whose intent is recorded. Disposing it unfinished records the outcome <c>unknown</c>.</summary>
 public sealed class Operation : IAsyncDisposable
 {
-    private readonly AuditLog _log;
+    private readonly AuditWriter _log;
     private readonly long _started;
     private readonly long _stopsAfter;
     private GuardWatcher.Watch? _watch;
     private int _isFinished;
 
-    internal Operation(AuditLog log, Receipt intent)
+    internal Operation(AuditWriter log, Receipt intent)
     {
         _log = log;
         Intent = intent;
-        _started = log.Site.Time.GetTimestamp();
+        _started = log.Time.GetTimestamp();
         _stopsAfter = intent.Seq >= 0 ? intent.Seq : log.Watcher.Holds?.LastStop ?? 0;
     }
 
@@ -58,13 +58,11 @@ public sealed class Operation : IAsyncDisposable
     public Task<Receipt> FinishAsync(AuditEvent outcome)
     {
         ArgumentNullException.ThrowIfNull(outcome);
-        var elapsed = Math.Round((decimal)_log.Site.Time.GetElapsedTime(_started).TotalMilliseconds);
-        var draft = _log.Drafter.Outcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
+        var elapsed = Math.Round((decimal)_log.Time.GetElapsedTime(_started).TotalMilliseconds);
+        var write = _log.PrepareOutcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
         var isFirst = Interlocked.Exchange(ref _isFinished, 1) == 0;
         Volatile.Read(ref _watch)?.Dispose();
-        return isFirst
-            ? _log.WriteOutcomeAsync(draft)
-            : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
+        return isFirst ? write() : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
     }
 
     /// <summary>Finishes an operation whose action was never started, which gives its reservation back.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Sealbook.Json;
 
 namespace Sealbook;
@@ -25,6 +26,8 @@ public enum RecordStatus
 public readonly record struct Receipt(long Seq, string Id, RecordStatus Status = RecordStatus.Durable)
 {
     internal static Receipt Skipped => new(-1, "", RecordStatus.Skipped);
+
+    internal static Receipt Read(JsonElement json) => json.Flag("skipped") ? Skipped : new(json.Integer("seq"), json.Text("id"));
 
     internal static JsonBuffer Write(Receipt receipt, JsonBuffer json) => receipt.Status == RecordStatus.Skipped
         ? json.Add("skipped", true)

@@ -7,8 +7,8 @@ namespace Sealbook;
 public static class SealbookServiceCollectionExtensions
 {
     /// <summary>
-    /// Adds one shared <see cref="AuditLog"/>, opened on first use and closed with the container. It uses the
-    /// container's <see cref="TimeProvider"/> if there is one.
+    /// Adds one shared <see cref="AuditLog"/>, also as the <see cref="AuditWriter"/>. It is opened on first use and closed
+    /// with the container, and uses the container's <see cref="TimeProvider"/> if there is one.
     /// </summary>
     public static IServiceCollection AddSealbook(
         this IServiceCollection services,
@@ -20,6 +20,23 @@ public static class SealbookServiceCollectionExtensions
             var options = new AuditLogOptions { TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System };
             configure?.Invoke(options);
             return AuditLog.Open(folder, options);
+        });
+        services.TryAddSingleton<AuditWriter>(provider => provider.GetRequiredService<AuditLog>());
+        return services;
+    }
+
+    /// <summary>Adds one shared <see cref="RemoteLog"/> as the <see cref="AuditWriter"/>, closed with the container.</summary>
+    public static IServiceCollection AddRemoteSealbook(
+        this IServiceCollection services,
+        Uri server,
+        string token,
+        Action<RemoteLogOptions>? configure = null)
+    {
+        services.TryAddSingleton<AuditWriter>(provider =>
+        {
+            var options = new RemoteLogOptions { TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System };
+            configure?.Invoke(options);
+            return new RemoteLog(server, token, options);
         });
         return services;
     }

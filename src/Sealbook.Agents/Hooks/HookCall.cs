@@ -30,7 +30,7 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
 
     /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
     /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
-    public Task RecordAsync(HookStage stage, Func<HookLog> log, DateTimeOffset lapse) => stage switch
+    public Task RecordAsync(HookStage stage, Func<IHookLog> log, DateTimeOffset lapse) => stage switch
     {
         HookStage.Ignored => Task.CompletedTask,
         HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, lapse),
@@ -46,21 +46,26 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
     private bool HasBackgroundTasks() =>
         payload.Find("background_tasks") is { ValueKind: JsonValueKind.Array } tasks && tasks.GetArrayLength() > 0;
 
-    private Task BeginAsync(HookedTool tool, Func<HookLog> log, DateTimeOffset lapse)
+    private Task BeginAsync(HookedTool tool, Func<IHookLog> log, DateTimeOffset lapse)
     {
         var (key, intent) = (Key(tool.Shape(_host)), Describe(tool));
-        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse));
+        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), awaited => log().Log.Report(
+            $"sealbook: waiting for a confirmation; answer with `sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`"));
     }
 
-    private Task FinishAsync(HookedTool tool, HookStage stage, Func<HookLog> log)
+    private async Task FinishAsync(HookedTool tool, HookStage stage, Func<IHookLog> log)
     {
         var (key, call, report) = (Key(tool.Shape(_host)), Describe(tool), ToolReport.Of(payload, stage, _host, tool));
-        return log().FinishAsync(key, call, report);
+
+        // Each hash is the one that `sealbook hash` gives for that value.
+        var digest = report.Output is not { } output ? null : await CallReport
+            .DigestAsync(log().Log, output, asText: output.ValueKind == JsonValueKind.String).ConfigureAwait(false);
+        await log().FinishAsync(key, call, report.Outcome.With(Member.Details, digest)).ConfigureAwait(false);
     }
 
-    private Task NoteAsync(AuditEvent item, Func<HookLog> log) => log().NoteAsync(Key(item.Type!), Attributed(item));
+    private Task NoteAsync(AuditEvent item, Func<IHookLog> log) => log().NoteAsync(Key(item.Type!), Attributed(item));
 
-    private async Task EndSessionAsync(Func<HookLog> log)
+    private async Task EndSessionAsync(Func<IHookLog> log)
     {
         await log().CloseAsync(Key(""), withSubagents: true, "its session ended with no word of it").ConfigureAwait(false);
         await NoteAsync(new SessionEnded(Session ?? "", payload.Text("reason")), log).ConfigureAwait(false);

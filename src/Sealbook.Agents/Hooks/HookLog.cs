@@ -1,5 +1,3 @@
-using System.Text;
-using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
@@ -7,63 +5,60 @@ using Sealbook.Writing;
 
 namespace Sealbook.Agents.Hooks;
 
-/// <summary>What ties a host's events together, before it is hashed into a <see cref="Pairing"/>.</summary>
-internal sealed record CallKey(string Session, string? Agent, string? Call, string Shape, string Route);
-
-/// <summary>What the guard needs besides the intent. A confirmation must come before <paramref name="Lapse"/>.</summary>
-internal sealed record CallTerms(Level? LevelHint, string? Workspace, DateTimeOffset Lapse);
-
-/// <summary>All that a hook does to a log. Each call is decided under the commit lock, and takes only plain data.</summary>
-internal sealed class HookLog(AuditLog log)
+/// <summary>A hook's steps on a log whose key this process holds. Each is decided under the commit lock.</summary>
+/// <param name="log">The log.</param>
+/// <param name="caller">The server's client whose hook it is. Its calls pair with no other token's.</param>
+internal sealed class HookLog(AuditLog log, Caller? caller = null) : IHookLog
 {
     private const int HashLength = 24;
 
-    /// <summary>Returns once the call has an intent, its own or another delivery's, and may run.</summary>
-    /// <exception cref="AuditException">The tool must not run.</exception>
-    public async Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms)
+    public AuditWriter Log => log;
+
+    public async Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, Action<AwaitedConfirmation> waiting)
+    {
+        if ((await AdmitAsync(key, intent, terms).ConfigureAwait(false)).Awaited is { } awaited)
+        {
+            waiting(awaited);
+            await log.WaitAsync(awaited.Id, CancellationToken.None).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>The part of <see cref="BeginAsync"/> that does not wait.</summary>
+    public Task<Admission> AdmitAsync(CallKey key, AuditEvent intent, CallTerms terms)
     {
         var pair = Hashed(key);
         var options = new BeginOptions { LevelHint = terms.LevelHint, Workspace = terms.Workspace };
         var draft = Paired(log.Drafter.Intent(intent, options), pair);
-        var admission = await log.Committer
-            .SubmitAsync(commit => new CallMatcher(commit, pair).Admit(draft, terms.Lapse - commit.Now)).ConfigureAwait(false);
-        if (admission is { Request: not null, Intent.Id: { } id })
-        {
-            log.Site.Report($"sealbook: waiting for a confirmation; answer with `sealbook approve {id}` or `sealbook deny {id}`");
-            await log.WaitAsync(id, CancellationToken.None).ConfigureAwait(false);
-        }
+        return Submit(commit => new CallMatcher(commit, pair).Admit(draft, terms.Lapse - commit.Now));
     }
 
-    /// <summary>Records an outcome: of an open operation, of one closed too soon, or as an event if it had no intent.</summary>
-    public async Task FinishAsync(CallKey key, AuditEvent call, ToolReport report)
+    public async Task FinishAsync(CallKey key, AuditEvent call, AuditEvent outcome)
     {
-        var (pair, digest) = (Hashed(key), Digest(report.Output));
+        var (pair, result) = (Hashed(key), Drafter.ResultOfOutcome(outcome));
         try
         {
-            await log.Committer.SubmitAsync(commit => Finish(commit, pair, call, report.Outcome, digest)).ConfigureAwait(false);
+            await Submit(commit => Finish(commit, pair, call, outcome.With(Member.Result, result))).ConfigureAwait(false);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
         {
-            // The tool has run, and this process will not live to try again.
-            log.Site.Report($"{Backlog.Marker} {log.Drafter.Event(Whole(call, report.Outcome, digest))?.ToFlatJson()}");
+            // The tool has run, and the hook will not live to try again.
+            log.Report($"{Backlog.Marker} {log.Drafter.Event(Whole(call, outcome))?.ToFlatJson()}");
             throw;
         }
     }
 
-    /// <summary>Records an event, unless another hook just has.</summary>
     public Task NoteAsync(CallKey key, AuditEvent item)
     {
         var (pair, draft) = (Hashed(key), log.Drafter.Event(item));
-        return log.Committer.SubmitAsync(commit => new CallMatcher(commit, pair).IsEcho() ? 0 : Learn(commit, draft, pair));
+        return Submit(commit => new CallMatcher(commit, pair).IsEcho() ? 0 : Learn(commit, draft, pair));
     }
 
-    /// <summary>Closes as <c>unknown</c> what a session, or the sub-agent that the key names, has left open.</summary>
     public Task CloseAsync(CallKey key, bool withSubagents, string reason)
     {
-        var ended = Hashed(key);
-        return log.Committer.SubmitAsync(commit =>
+        var (ended, why) = (Hashed(key), log.Drafter.Stored("reason", reason));
+        return Submit(commit =>
         {
-            commit.Abandon(commit.State.Open.Values.Where(open => open.Pair is { } pair && IsOver(pair)), reason);
+            commit.Abandon(commit.State.Open.Values.Where(open => open.Pair is { } pair && IsOver(pair)), why);
             return true;
         });
 
@@ -71,40 +66,36 @@ internal sealed class HookLog(AuditLog log)
             pair.Session == ended.Session && (pair.Agent == ended.Agent || (withSubagents && ended.Agent is null));
     }
 
+    /// <summary>A call and its outcome as one event, for a report that has no intent to go with.</summary>
+    public static AuditEvent Whole(AuditEvent call, AuditEvent outcome) => call.With(
+    [
+        (Member.Result, outcome.Result), (Member.ExitCode, outcome.ExitCode), (Member.DurationMs, outcome.DurationMs),
+        (Member.Reason, outcome.Reason), (Member.Error, outcome.Error),
+        (Member.Details, Payload.Of(json => AddDetails(outcome, AddDetails(call, json)).Add("pairing", "none"))),
+    ]);
+
+    private static JsonBuffer AddDetails(AuditEvent item, JsonBuffer json) =>
+        item.Details is null ? json : json.AddMembers(item.Details.ToElement(), []);
+
     private static Draft Paired(Draft draft, Pairing pair) =>
         draft.WithDefault(Member.Pair, json => Pairing.Write(pair, json.StartObject()).EndObject());
 
     private static long Learn(Commit commit, Draft? draft, Pairing pair) =>
         draft is null ? 0 : commit.Guard.Learn(Paired(draft, pair));
 
-    private static AuditEvent Whole(AuditEvent call, AuditEvent outcome, Payload digest) => call.With(
-    [
-        (Member.Result, outcome.Result), (Member.ExitCode, outcome.ExitCode), (Member.DurationMs, outcome.DurationMs),
-        (Member.Reason, outcome.Reason), (Member.Error, outcome.Error),
-        (Member.Details, Payload.Of(json =>
-            json.AddMembers(call.Details!.ToElement(), []).AddMembers(digest.ToElement(), []).Add("pairing", "none"))),
-    ]);
+    private Task<T> Submit<T>(Func<Commit, T> step) => log.Committer.SubmitAsync(Caller.Marking(caller, step));
 
-    // Each hash is the one that `sealbook hash` gives for that value.
-    private Payload Digest(JsonElement? output) => output switch
-    {
-        null => Payload.Of(json => json),
-        { ValueKind: JsonValueKind.String } text => Payload.Of(json =>
-            json.Add("resultBytes", Encoding.UTF8.GetByteCount(text.Text())).Add("resultHash", log.Hash(text.Text()))),
-        { } value => CallReport.Digest(log, value),
-    };
-
-    private long Finish(Commit commit, Pairing pair, AuditEvent call, AuditEvent outcome, Payload digest)
+    private long Finish(Commit commit, Pairing pair, AuditEvent call, AuditEvent outcome)
     {
         var match = new CallMatcher(commit, pair).FindIntent(isDenial: outcome.Result == AuditResult.Denied);
         if (match is not { Id: { } id, Intent: { } intent })
         {
-            return match is null ? Learn(commit, log.Drafter.Event(Whole(call, outcome, digest)), pair) : 0;
+            return match is null ? Learn(commit, log.Drafter.Event(Whole(call, outcome)), pair) : 0;
         }
 
         // Another hook may have rewritten the input after the intent was recorded.
         var isRewritten = intent.Shape != pair.Shape;
-        var details = Payload.Of(json => json.AddMembers(digest.ToElement(), [])
+        var details = Payload.Of(json => AddDetails(outcome, json)
             .Add("pairing", intent.HasIdOf(pair) ? null : "inferred").Add("inputChanged", isRewritten ? true : null));
         outcome = outcome.With([(Member.Details, details), (Member.Params, isRewritten ? call.Params : null)]);
 
@@ -129,7 +120,7 @@ internal sealed class HookLog(AuditLog log)
             Hash("shape", $"{key.Shape} {key.Agent}"),
             Hash("route", key.Route));
 
-        string Hash(string kind, string value) =>
-            log.Writer.Known.Hasher.Hash(new JsonBuffer().String(kind).String(key.Session).String(value).Span)[..HashLength];
+        string Hash(string kind, string value) => log.Writer.Known.Hasher
+            .Hash(new JsonBuffer().String(kind).String(key.Session).String(value).Add("via", caller?.Via).Span)[..HashLength];
     }
 }

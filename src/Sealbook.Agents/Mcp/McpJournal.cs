@@ -7,12 +7,12 @@ namespace Sealbook.Agents.Mcp;
 /// The proxy's only way to the log. A log that cannot be opened is tried again for each call, and the server's start
 /// is recorded before anything else is.
 /// </summary>
-internal sealed class McpJournal(Func<AuditLog> open, Func<AuditEvent> started, Action<string> warn) : IAsyncDisposable
+internal sealed class McpJournal(Func<AuditWriter> open, Func<AuditEvent> started, Action<string> warn) : IAsyncDisposable
 {
     private readonly Lock _gate = new();
     private readonly Lazy<AuditEvent> _started = new(started);
-    private AuditLog? _log;
-    private Task<AuditLog>? _ready;
+    private AuditWriter? _log;
+    private Task<AuditWriter>? _ready;
 
     /// <summary>Opens the log while the server starts, and says at once if calls are going to be refused.</summary>
     public async Task OpenAsync()
@@ -40,7 +40,7 @@ internal sealed class McpJournal(Func<AuditLog> open, Func<AuditEvent> started, 
 
     public ValueTask DisposeAsync() => _log?.DisposeAsync() ?? default;
 
-    private Task<AuditLog> ReadyAsync()
+    private Task<AuditWriter> ReadyAsync()
     {
         lock (_gate)
         {
@@ -48,7 +48,7 @@ internal sealed class McpJournal(Func<AuditLog> open, Func<AuditEvent> started, 
         }
     }
 
-    private async Task<AuditLog> StartAsync()
+    private async Task<AuditWriter> StartAsync()
     {
         try
         {
@@ -62,13 +62,13 @@ internal sealed class McpJournal(Func<AuditLog> open, Func<AuditEvent> started, 
         }
     }
 
-    private async Task WriteAsync(string what, Outcome outcome, Func<AuditLog, AuditEvent, Task> write)
+    private async Task WriteAsync(string what, Outcome outcome, Func<AuditWriter, AuditEvent, Task> write)
     {
         try
         {
             var (log, (item, result, model)) = (await ReadyAsync().ConfigureAwait(false), outcome);
-            await write(log, result.Exists() ? item.With(Member.Details, CallReport.Digest(log, result, model)) : item)
-                .ConfigureAwait(false);
+            var digest = result.Exists() ? await CallReport.DigestAsync(log, result, model).ConfigureAwait(false) : null;
+            await write(log, digest is null ? item : item.With(Member.Details, digest)).ConfigureAwait(false);
         }
         catch (AuditException error)
         {

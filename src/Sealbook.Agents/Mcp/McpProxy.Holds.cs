@@ -28,9 +28,9 @@ internal sealed partial class McpProxy
         var options = new BeginOptions { LevelHint = hint, Waiting = Park };
         return () => Task.WhenAny(DecideAsync(), parked.Task).Unwrap();
 
-        void Park(Admission admission)
+        void Park(AwaitedConfirmation awaited)
         {
-            waiting(admission);
+            waiting(awaited);
             parked.TrySetResult();
         }
 

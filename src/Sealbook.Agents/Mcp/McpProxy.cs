@@ -21,7 +21,7 @@ internal sealed partial class McpProxy(
     McpJournal journal,
     AuditEvent shared,
     Action<string> warn,
-    Action<Admission> waiting)
+    Action<AwaitedConfirmation> waiting)
 {
     private readonly Lock _gate = new();
     private readonly ToolHints _hints = new();

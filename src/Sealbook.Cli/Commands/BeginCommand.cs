@@ -20,30 +20,22 @@ internal static class BeginCommand
             {
                 var intent = new Input(Input.Operand(parsed, file)).ReadOneEvent();
                 EventTypes.RequireCallerType(intent);
-                using var log = parsed.OpenLog();
-                var admission = log.AdmitAsync(intent, BeginOptions.Default, CancellationToken.None).Await();
-                if (admission.Request is not null && WaitUnlessSignalled(log, admission) is { } signal)
-                {
-                    return ExitCode.Signalled + signal;
-                }
-
-                admission.Intent.Print();
-                return ExitCode.Done;
+                return Begin(parsed, intent);
             });
     }
 
-    private static int? WaitUnlessSignalled(AuditLog log, Admission admission)
+    private static int Begin(ParseResult parsed, AuditEvent intent)
     {
         using var signals = new SignalRelay();
+        using var log = parsed.OpenWriter();
         try
         {
-            GuardCommands.SayWaiting(admission);
-            log.WaitAsync(admission.Intent.Id, signals.Cancelled).Await();
-            return null;
+            log.BeginAsync(intent, new BeginOptions { Waiting = GuardCommands.SayWaiting }, signals.Cancelled).Await().Intent.Print();
+            return ExitCode.Done;
         }
         catch (OperationCanceledException) when (signals.Received is { } signal)
         {
-            return signal;
+            return ExitCode.Signalled + signal;
         }
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Sealbook.Cli.Terminal;
 
 namespace Sealbook.Cli.Commands;
 
@@ -9,19 +8,6 @@ internal static class CheckpointCommand
         new Command("checkpoint", "Print the latest signed checkpoint, to keep somewhere else")
         {
             WitnessOptions.Witnessed,
-        }.Reports(
-            (parsed, asJson) =>
-            {
-                using var prover = parsed.OpenProver();
-                if (asJson)
-                {
-                    Output.Object(prover.WriteCheckpoint);
-                }
-                else
-                {
-                    Output.Write(prover.Checkpoint);
-                }
-
-                return ExitCode.Done;
-            });
+        }.Reports((parsed, asJson) =>
+            parsed.PrintProof("checkpoint", "checkpoint", asJson, (prover, json) => prover.WriteCheckpoint(json)));
 }

@@ -5,6 +5,7 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Platform;
+using Sealbook.Query;
 using Sealbook.Query.Exporting;
 using Sealbook.Verification;
 
@@ -44,7 +45,8 @@ internal static class ExportCommand
         using var export = reader.Export(format, parsed.Filter(), parsed.GetValue(Cursor));
         var page = chunkSize is { } size
             ? WriteChunks(export, ChunkFolder(parsed), format, size, limit, parsed.Folder())
-            : Destination.Write(path, parsed.Folder(), sink => export.WritePage(ForTerminal(sink, format, path), limit));
+            : Destination.Write(path, parsed.Folder(), sink =>
+                export.WritePage(ForTerminal(sink, format, path), limit, IsReported(format, parsed)));
 
         // A reader that went away has not had these rows, so it must not be handed a cursor that is past them.
         Output.Flush();
@@ -82,13 +84,19 @@ internal static class ExportCommand
         return folder;
     }
 
-    private static ExportPage WriteChunks(LogExport export, string folder, ExportFormat format, long size, long limit, string log)
+    private static ExportPage WriteChunks(
+        IExportPages export,
+        string folder,
+        ExportFormat format,
+        long size,
+        long limit,
+        string log)
     {
         var extension = format == ExportFormat.Ocsf ? "ocsf.jsonl" : format.Word();
         for (var (number, rows) = (1, 0L); ; number++)
         {
             var path = Path.Combine(folder, $"{ChunkPrefix}{number:0000}.{extension}");
-            var page = Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows)));
+            var page = Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows), isCounted: true));
             if ((rows += page.Rows) == limit || page.NextCursor is null)
             {
                 return page with { Rows = rows };
@@ -96,11 +104,13 @@ internal static class ExportCommand
         }
     }
 
+    private static bool IsReported(ExportFormat format, ParseResult parsed) =>
+        !Destination.IsStandardOutput(parsed.GetValue(Target))
+        || ((parsed.GetValue(Limit) is not null || parsed.GetValue(Cursor) is not null) && format != ExportFormat.Json);
+
     private static void Report(ExportPage page, ExportFormat format, ParseResult parsed)
     {
-        var toFile = !Destination.IsStandardOutput(parsed.GetValue(Target));
-        var pages = parsed.GetValue(Limit) is not null || parsed.GetValue(Cursor) is not null;
-        if (toFile || (pages && format != ExportFormat.Json))
+        if (IsReported(format, parsed))
         {
             Messages.Note($"exported {ReportWriter.Count(page.Rows, "row")}; "
                 + (page.NextCursor is { } next ? $"next_cursor={next}" : $"resume_cursor={page.ResumeCursor}"));

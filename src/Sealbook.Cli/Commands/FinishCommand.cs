@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 
@@ -24,7 +25,7 @@ internal static class FinishCommand
                 throw AuditException.Invalid($"--result says {outcome.Result!.Value.Word()}, and the input says {stated.Word()}");
             }
 
-            var receipt = Finish(parsed.SiteForWriting(), parsed.GetRequiredValue(id), outcome);
+            var receipt = Finish(parsed, parsed.GetRequiredValue(id), outcome);
             if (receipt.Status == RecordStatus.Durable)
             {
                 receipt.Print();
@@ -35,9 +36,9 @@ internal static class FinishCommand
     }
 
     // Opening would fail before the outcome was printed, and the action has run: so the first commit is the outcome's.
-    private static Receipt Finish(LogSite site, string id, AuditEvent outcome)
+    private static Receipt Finish(ParseResult parsed, string id, AuditEvent outcome)
     {
-        using var log = AuditLog.Open(site, create: false, checkWritable: false);
+        using var log = parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.SiteForWriting(), create: false, checkWritable: false);
         return log.FinishAsync(id, outcome).Await();
     }
 }

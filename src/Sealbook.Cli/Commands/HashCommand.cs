@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 using Sealbook.Reading;
@@ -25,12 +26,15 @@ internal static class HashCommand
         }.Reports(
             (parsed, asJson) =>
             {
-                var redactor = RedactorOf(parsed);
+                using var remote = parsed.Remote();
+                var redactor = remote is null ? RedactorOf(parsed) : null;
                 var given = Input.Operand(parsed, value) is { } argument and not "-"
                     ? argument
                     : ReadStandardInput(parsed.GetValue(exact));
                 var parameters = parsed.GetValue(text) ? null : AsParams(given);
-                var hash = parameters is null ? redactor.HashText(given) : redactor.HashJson(parameters.Utf8Json);
+                var hash = remote is not null ? Ask(remote, given, parameters)
+                    : parameters is null ? redactor!.HashText(given)
+                    : redactor!.HashJson(parameters.Utf8Json);
                 if (asJson)
                 {
                     Output.Object(json => json.Add("hash", hash).Add("of", parameters is null ? "text" : "params"));
@@ -43,6 +47,9 @@ internal static class HashCommand
                 return ExitCode.Done;
             });
     }
+
+    private static string Ask(RemoteLog remote, string text, Payload? parameters) => remote.HashAsync(
+        parameters?.Utf8Json.ToArray() ?? new JsonBuffer().String(text).ToArray(), parameters is null, isRepeatable: true).Await();
 
     private static Redactor RedactorOf(ParseResult parsed)
     {

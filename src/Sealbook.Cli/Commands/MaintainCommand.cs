@@ -27,5 +27,5 @@ internal static class MaintainCommand
                 .. site.Store.IsShared ? [] : new[] { "--dir", site.Store.Location },
                 .. site.SettingsFile is { } file ? new[] { "--config", file } : [],
             ],
-            site.Store.IsShared ? StoreAddress.VariableFor(site.Store) : null);
+            site.Store.IsShared ? [StoreAddress.VariableFor(site.Store), $"{ServerOption.Variable}="] : []);
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.ComponentModel;
 using Sealbook.Agents.Mcp;
 using Sealbook.Cli.Processes;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Platform;
@@ -54,7 +55,7 @@ internal static class McpCommand
         }
 
         var journal = new McpJournal(
-            () => AuditLog.Open(parsed.Folder(), parsed.LogOptions()),
+            () => parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.Locator()(parsed.LogName(), onlyReads: false), create: true),
             () => Attributed(Started(name, words, now), shared),
             Warn);
         var server = new McpServerProcess(child, pipes);

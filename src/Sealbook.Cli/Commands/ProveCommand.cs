@@ -18,18 +18,7 @@ internal static class ProveCommand
             (parsed, asJson) =>
             {
                 var seq = SeqOf(parsed.GetRequiredValue(record).Trim(), parsed);
-                using var prover = parsed.OpenProver();
-                var proof = prover.Prove(seq);
-                if (asJson)
-                {
-                    Output.Object(json => json.Add("seq", seq).Add("size", prover.Size).Add("proof", proof));
-                }
-                else
-                {
-                    Output.Write(proof);
-                }
-
-                return ExitCode.Done;
+                return parsed.PrintProof($"proofs/{seq}", "proof", asJson, (prover, json) => prover.WriteProof(seq, json));
             });
     }
 

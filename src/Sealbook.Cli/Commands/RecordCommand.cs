@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Processes;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
@@ -9,6 +10,11 @@ namespace Sealbook.Cli.Commands;
 
 internal static class RecordCommand
 {
+    private const int BatchBytes = 1024 * 1024;
+
+    // What a line adds to its draft: the position, the id and the link.
+    private const int LineOverhead = 200;
+
     public static Command Create()
     {
         var file = new Argument<string?>("file")
@@ -24,7 +30,8 @@ internal static class RecordCommand
 
     private static int Record(ParseResult parsed, Input input)
     {
-        using var site = parsed.SiteForWriting();
+        using var remote = parsed.Remote();
+        using var site = remote is null ? parsed.SiteForWriting() : null;
         using var objects = new JsonObjectReader(input.Open());
 
         // Input that holds nothing to record creates no log.
@@ -33,20 +40,38 @@ internal static class RecordCommand
             return ExitCode.Done;
         }
 
-        // A file soon ends, and compressing meanwhile would only take a processor from it.
-        using var upkeep = input.IsStandardInput ? null : new DeferredUpkeep(site.Options);
-        using var log = AuditLog.Open(site, create: true);
-        var drafts = new DraftQueue(Math.Min(1024 * 1024, site.Settings.Rotation.MaxBytes / 8));
-        new Thread(() => drafts.FillFrom(Drafts(log, first, objects, input))) { IsBackground = true }.Start();
-
-        var receipts = new JsonBuffer();
-        while (drafts.TakeAll() is [_, ..] batch)
+        var events = Events(first, objects, input);
+        if (remote is not null)
         {
-            var recorded = log.AppendAsync(batch, CancellationToken.None).Await();
+            var requests = new BatchQueue<byte[]>(BatchBytes / 2, RemoteLog.LargestBatch, json => json.Length + 1);
+            return Commit(input, events.Select(remote.Prepare), requests, remote.AppendAsync);
+        }
+
+        // A file soon ends, and compressing meanwhile would only take a processor from it.
+        using var upkeep = input.IsStandardInput ? null : new DeferredUpkeep(site!.Options);
+        using var log = AuditLog.Open(site!, create: true);
+        var drafts = new BatchQueue<Draft?>(
+            Math.Min(BatchBytes, log.Settings.Rotation.MaxBytes / 8),
+            int.MaxValue,
+            draft => LineOverhead + (draft?.Members.Length + draft?.Body.Json.Length ?? 0));
+        return Commit(input, events.Select(log.Drafter.Event), drafts, log.AppendAsync);
+    }
+
+    private static int Commit<T>(
+        Input input,
+        IEnumerable<T> prepared,
+        BatchQueue<T> queue,
+        Func<List<T>, CancellationToken, Task<IReadOnlyList<Receipt>>> append)
+    {
+        new Thread(() => queue.FillFrom(prepared)) { IsBackground = true }.Start();
+        var receipts = new JsonBuffer();
+        while (queue.TakeAll() is [_, ..] batch)
+        {
+            var recorded = append(batch, CancellationToken.None).Await();
             StandardStream.Out.Write(recorded.Aggregate(receipts.Rewind(), (json, receipt) => receipt.WriteTo(json)).Span);
 
             // A file is recorded to its end even if nobody reads the receipts. A stream may have no end.
-            if (StandardStream.Out.IsClosed && input.IsStandardInput && !drafts.IsDrained)
+            if (StandardStream.Out.IsClosed && input.IsStandardInput && !queue.IsDrained)
             {
                 return ExitCode.Signalled + Posix.BrokenPipe;
             }
@@ -55,11 +80,11 @@ internal static class RecordCommand
         return ExitCode.Done;
     }
 
-    private static IEnumerable<Draft?> Drafts(AuditLog log, AuditEvent first, JsonObjectReader objects, Input input)
+    private static IEnumerable<AuditEvent> Events(AuditEvent first, JsonObjectReader objects, Input input)
     {
         for (var item = first; item is not null; item = Next(objects, input))
         {
-            yield return log.Drafter.Event(item);
+            yield return item;
         }
     }
 

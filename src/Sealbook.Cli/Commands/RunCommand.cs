@@ -54,13 +54,13 @@ internal static class RunCommand
     {
         Ending ending;
         using (var signals = new SignalRelay())
-        using (var log = parsed.OpenLog())
+        using (var log = parsed.OpenWriter())
         {
             try
             {
                 var options = new BeginOptions { Waiting = GuardCommands.SayWaiting };
                 var operation = log.BeginAsync(Intent(log, words, given), options, signals.Cancelled).Await();
-                ending = Execute(operation, words, signals, log.Site.Settings.Guard.StopGrace);
+                ending = Execute(operation, words, signals, log.Settings.Guard.StopGrace);
             }
             catch (OperationCanceledException) when (signals.Received is { } signal)
             {
@@ -72,7 +72,7 @@ internal static class RunCommand
         return ending.Status;
     }
 
-    private static AuditEvent Intent(AuditLog log, string[] words, AuditEvent given)
+    private static AuditEvent Intent(AuditWriter log, string[] words, AuditEvent given)
     {
         var trace = ActivityContext.TryParse(GlobalOptions.Variable("TRACEPARENT"), null, out var parent)
             ? parent.TraceId.ToHexString()
@@ -92,7 +92,7 @@ internal static class RunCommand
         try
         {
             return operation.Stopped.IsCancellationRequested
-                ? throw AuditLog.AbortAsync(operation, signals.Cancelled).Await()
+                ? throw AuditWriter.AbortAsync(operation, signals.Cancelled).Await()
                 : Supervise(operation, signals.Start(ChildProcess.OwnLastArguments(words)), grace);
         }
         catch (Win32Exception error)
@@ -119,7 +119,7 @@ internal static class RunCommand
             ending = child.Wait();
         }
 
-        operation.FinishAsync(wasStopped ? AuditLog.AsInterrupted(Outcome(ending)) : Outcome(ending)).Await();
+        operation.FinishAsync(wasStopped ? AuditWriter.AsInterrupted(Outcome(ending)) : Outcome(ending)).Await();
         if (wasStopped)
         {
             Messages.Error(ErrorCodes.EmergencyStop, "an emergency stop ended the command; `sealbook status` says why");

@@ -1,6 +1,9 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
+using Sealbook.Json;
 using Sealbook.Proofs;
+using Sealbook.Remote;
 using Sealbook.Sealing;
 using Sealbook.Trust;
 
@@ -22,6 +25,11 @@ internal static class SignerCommand
 
     private static string Current(ParseResult parsed)
     {
+        if (parsed.Ask(ServerRequest.Read("checkpoint"), "vkey") is { } answer)
+        {
+            return answer.Text("vkey");
+        }
+
         try
         {
             using var prover = LogProver.Open(parsed.SiteForReading());

@@ -1,62 +1,101 @@
 using System.CommandLine;
+using System.Text.Json;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
+using Sealbook.Remote;
 using Sealbook.Verification;
+using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;
 
 internal static class StatusCommand
 {
     public static Command Create() =>
-        new Command("status", "Say whether recording works now, and how the log stands").Reports(
-            (parsed, asJson) =>
-            {
-                using var site = parsed.SiteForWriting();
-                var status = LogStatus.Of(site);
-                if (asJson)
-                {
-                    Output.Object(json => status.WriteMembers(json, site));
-                }
-                else
-                {
-                    Print(site, status);
-                }
-
-                return status.Problem is null ? ExitCode.Done : ExitCode.Refused;
-            });
-
-    private static void Print(LogSite site, LogStatus status)
-    {
-        var retention = site.Settings.Retention;
-        Style.Field(
-            "Recording",
-            status.Problem is { } problem ? $"blocked. {problem.Code}: {problem.Message}"
-                : status.Segments > 0 ? "works"
-                : "no log yet; the first write creates it",
-            status.Problem is null ? Colour.Green : Colour.Red);
-        if (status.Guard is { } guard)
+        new Command("status", "Say whether recording works now, and how the log stands").Reports((parsed, asJson) =>
         {
-            GuardView.Summary(GuardCommands.ToElement(guard));
+            var status = parsed.GivenServer() is { } server ? AskServer(parsed, server) : Probe(parsed);
+            if (asJson)
+            {
+                Output.Json(status.Utf8());
+            }
+            else
+            {
+                Print(status);
+            }
+
+            return status.Flag("ok") ? ExitCode.Done : ExitCode.Refused;
+        });
+
+    private static JsonElement Probe(ParseResult parsed)
+    {
+        using var site = parsed.SiteForWriting();
+        return Payload.Of(json => LogStatus.Of(site).WriteMembers(json, site)).ToElement();
+    }
+
+    // A writer may not read the log, so it learns only whether its token works and the server is ready.
+    private static JsonElement AskServer(ParseResult parsed, Uri server)
+    {
+        var json = new JsonBuffer().StartObject().Add("server", ServerLink.Checked(server));
+        try
+        {
+            var token = parsed.Ask(ServerRequest.Read("/v1/session"), "may")!.Value;
+            json.Name("token"u8).Value(token.Utf8());
+            var mayRead = token.Texts("may").Contains("read");
+            _ = mayRead ? null : parsed.Ask(ServerRequest.Read("stops").With("seconds", "0"), "lastStop");
+            json.AddMembers(parsed.Ask(ServerRequest.Read(mayRead ? "status" : "/readyz"), "ok")!.Value, except: []);
+        }
+        catch (AuditException error) when (error.Code != ErrorCodes.InputInvalid)
+        {
+            json.Add("ok", false).Add("error", error.Code).Add("message", error.Message);
         }
 
-        status.Deliveries.ForEach(target => GuardView.Delivery(NotifyCommand.ToElement(target)));
-        Style.Field("Log", site.Store.Location);
+        return JsonText.Parse(json.EndObject().Span);
+    }
+
+    private static void Print(JsonElement status)
+    {
         Style.Field(
-            "Size",
-            status.Segments == 0
-                ? null
-                : $"{ReportWriter.Count(status.Records, "record")}, {Style.Size(status.Bytes)} in "
-                    + $"{ReportWriter.Count(status.Segments, site.Store.IsShared ? "segment" : "file")}");
+            "Recording",
+            !status.Flag("ok") ? $"blocked. {status.Text("error")}: {status.Text("message")}"
+                : status.Optional("exists")?.GetBoolean() == false ? "no log yet; the first write creates it"
+                : "works",
+            status.Flag("ok") ? Colour.Green : Colour.Red);
+        Style.Field("Server", status.Optional("server")?.Text());
+        Style.Field("Token", status.Optional("token") is { } token ? $"{token.Text("name")}, {token.Text("role")}" : null);
+        if (status.Optional("guard") is { } guard)
+        {
+            GuardView.Summary(guard);
+        }
+
+        status.Items("notifications").ToList().ForEach(GuardView.Delivery);
+        if (status.Optional("dir") is not null)
+        {
+            PrintLog(status);
+        }
+    }
+
+    private static void PrintLog(JsonElement status)
+    {
+        var (place, retention) = (status.Text("dir"), status.GetProperty("retention"));
+        var size = $"{ReportWriter.Count(status.Integer("records"), "record")}, {Style.Size(status.Integer("bytes"))} in "
+            + ReportWriter.Count(status.Integer("segments"), StoreOption.IsUrl(place) ? "segment" : "file");
+        Style.Field("Log", place);
+        Style.Field("Size", status.Flag("exists") ? size : null);
         Style.Field(
             "Last record",
-            status.Last is { } last ? $"seq {last.Seq} at {Timestamp.Format(last.Time)}, {last.Type}" : null);
-        Style.Field("Open", status.Head is { State.Open.Count: > 0 and var open } ? ReportWriter.Count(open, "operation") : null);
-        Style.Field("Signer", status.Vkey);
-        status.Witnesses.ForEach(WitnessCommand.Print);
+            status.Optional("last") is { } last ? $"seq {last.Integer("seq")} at {last.Text("ts")}, {last.Optional("type")?.Text()}" : null);
+        Style.Field(
+            "Open", status.Optional("openOperations")?.GetInt64() is > 0 and var open ? ReportWriter.Count(open, "operation") : null);
+        Style.Field("Signer", status.Optional("signer")?.Text());
+        status.Items("witnesses").Select(WitnessStatus.Read).ToList().ForEach(WitnessCommand.Print);
         Style.Field(
             "Retention",
-            retention.Enabled ? $"whole for {retention.SummarizeAfterDays} days, summaries to {retention.KeepDays} days" : "off");
-        Style.Field("Upkeep", status.MaintenanceError is { } error ? $"the last run failed: {error}" : null, Colour.Yellow);
-        Style.Field("Settings", site.SettingsFile ?? "the defaults");
+            retention.Flag("enabled")
+                ? $"whole for {retention.Integer("summarizeAfterDays")} days, summaries to {retention.Integer("keepDays")} days"
+                : "off");
+        Style.Field(
+            "Upkeep", status.Optional("maintenanceError") is { } error ? $"the last run failed: {error.Text()}" : null, Colour.Yellow);
+        Style.Field("Settings", status.Optional("settings")?.Text() ?? "the defaults");
     }
 }

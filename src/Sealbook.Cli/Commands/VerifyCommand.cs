@@ -1,11 +1,13 @@
 using System.CommandLine;
 using System.Text;
 using Sealbook.Cli.Reading;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Query;
 using Sealbook.Query.Exporting;
+using Sealbook.Remote;
 using Sealbook.Verification;
 using Sealbook.Witnessing;
 
@@ -63,25 +65,30 @@ internal static class VerifyCommand
             (parsed, asJson) =>
             {
                 var path = Input.Operand(parsed, Target);
+                if (path is null && parsed.GivenServer() is not null)
+                {
+                    return AskServer(parsed, asJson);
+                }
+
                 var report = path is null ? VerifyLog(parsed, folder: null)
                     : FolderOf(path) is { } folder ? VerifyLog(parsed, folder)
                     : VerifyFile(parsed, new Input(path), asJson);
-                if (asJson)
-                {
-                    Output.Json(Encoding.UTF8.GetBytes(report.ToJson()));
-                }
-                else
-                {
-                    Print(report);
-                }
-
-                return report.Verdict switch
-                {
-                    Verdict.Intact => ExitCode.Done,
-                    Verdict.Tampered => ExitCode.Tampered,
-                    _ => ExitCode.CannotJudge,
-                };
+                return VerdictView.Print(JsonText.Parse(Encoding.UTF8.GetBytes(report.ToJson())), asJson);
             });
+
+    private static int AskServer(ParseResult parsed, bool asJson)
+    {
+        Option[] demands = [Vkey, Checkpoint, MinKeep, MinWhole, AcceptBreak];
+        if (WitnessOptions.AreGiven(parsed) || Array.Exists(demands, option => parsed.GetResult(option) is { Implicit: false }))
+        {
+            throw AuditException.Invalid(
+                "a server checks its log by its own settings; to set the terms yourself, verify a copy, a bundle or a proof");
+        }
+
+        var report = parsed.Ask(ServerRequest.Read("verify").With("fresh", "true"), "verdict")!.Value;
+        Messages.Note("this is the server's word about itself; an auditor checks a copy, a bundle or a proof with --vkey");
+        return VerdictView.Print(report, asJson);
+    }
 
     // People point at the log's file as readily as at its folder.
     private static string? FolderOf(string path) =>
@@ -94,7 +101,7 @@ internal static class VerifyCommand
 
     private static VerificationReport VerifyLog(ParseResult parsed, string? folder)
     {
-        using var site = parsed.SiteForReading(folder);
+        using var site = folder is null ? parsed.SiteForReading() : parsed.SiteAt(folder, onlyReads: true);
         using var progress = ProgressBar.OnTerminal("Verifying");
         var options = WitnessOptions.Read(parsed) with
         {
@@ -143,7 +150,7 @@ internal static class VerifyCommand
     // The settings' quorum is about this machine's own log, so a file from anywhere meets it only on request.
     private static WitnessPolicy PolicyForFile(ParseResult parsed)
     {
-        using var site = WitnessOptions.AreGiven(parsed) ? parsed.SiteForReading() : null;
+        using var site = WitnessOptions.AreGiven(parsed) ? parsed.OwnSite() : null;
         return WitnessPolicy.Of(WitnessOptions.Read(parsed), site?.Settings ?? new());
     }
 
@@ -161,27 +168,7 @@ internal static class VerifyCommand
 
     private static string? RememberedVkey(ParseResult parsed, string origin)
     {
-        using var site = parsed.SiteForReading();
+        using var site = parsed.OwnSite();
         return site.Keyring.Find(origin)?.TrustedVkey;
-    }
-
-    private static void Print(VerificationReport report)
-    {
-        var (headline, colour) = report.Verdict switch
-        {
-            Verdict.Intact => ("Intact", Colour.Green),
-            Verdict.Tampered => ($"TAMPERED ({report.Damage!.Kind.Word()})", Colour.Red),
-            _ => ("Consistent, but the signer is unknown", Colour.Yellow),
-        };
-        Output.Write(
-            $"{Style.Paint(headline, colour)}{Style.Paint(report.Origin is null ? "" : $": {report.Origin}", Colour.Plain)}\n");
-        string[] lines =
-        [
-            .. report.Damage is null ? [] : new[] { $"  {report.Damage}" },
-            .. report.Checked.Select(line => $"  checked: {line}"),
-            .. report.Notes.Select(line => $"  note: {line}"),
-            .. report.Proven,
-        ];
-        Array.ForEach(lines, Output.Line);
     }
 }

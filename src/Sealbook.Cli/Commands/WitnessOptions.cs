@@ -1,6 +1,9 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
+using Sealbook.Json;
 using Sealbook.Proofs;
+using Sealbook.Remote;
 using Sealbook.Settings;
 using Sealbook.Verification;
 
@@ -53,8 +56,29 @@ internal static class WitnessOptions
             : null,
     };
 
-    public static LogProver OpenProver(this ParseResult parsed) =>
-        LogProver.Open(parsed.SiteForReading(), witnessed: parsed.GetValue(Witnessed));
+    /// <summary>Prints an object that the log's prover or its server gives, or only the text in one member of it.</summary>
+    public static int PrintProof(
+        this ParseResult parsed,
+        string route,
+        string member,
+        bool asJson,
+        Func<LogProver, JsonBuffer, JsonBuffer> write)
+    {
+        var witnessed = parsed.GetValue(Witnessed);
+        using var prover = parsed.GivenServer() is null ? LogProver.Open(parsed.SiteForReading(), witnessed) : null;
+        var answer = parsed.Ask(ServerRequest.Read(route).With("witnessed", witnessed ? "true" : null), member)
+            ?? Payload.Of(json => write(prover!, json)).ToElement();
+        if (asJson)
+        {
+            Output.Json(answer.Utf8());
+        }
+        else
+        {
+            Array.ForEach(answer.Text(member).TrimEnd('\n').Split('\n'), Output.Line);
+        }
+
+        return ExitCode.Done;
+    }
 
     private static string TextOf(string file) => new Input(file).ReadText(MaxFileBytes);
 }

@@ -44,10 +44,10 @@ internal sealed unsafe class ChildProcess
 
     /// <summary>Starts a command that outlives this process, and holds none of its descriptors, so nobody waits for it.</summary>
     /// <param name="command">The program and its arguments.</param>
-    /// <param name="variable">A <c>NAME=VALUE</c> that comes before this process's own environment.</param>
-    public static void StartDetached(IReadOnlyList<string> command, string? variable = null)
+    /// <param name="variables">Each a <c>NAME=VALUE</c> that comes before this process's own environment.</param>
+    public static void StartDetached(IReadOnlyList<string> command, string[] variables)
     {
-        var child = Spawn(Encode(command), detached: true, variable: variable);
+        var child = Spawn(Encode(command), detached: true, variables: variables);
         new Thread(() => Posix.Wait(child._pid, out _, 0)) { IsBackground = true }.Start();
     }
 
@@ -91,11 +91,11 @@ internal sealed unsafe class ChildProcess
     private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
 
     private static ChildProcess Spawn(
-        IReadOnlyList<byte[]> command, bool detached, ChildPipes? pipes = null, string? variable = null)
+        IReadOnlyList<byte[]> command, bool detached, ChildPipes? pipes = null, string[]? variables = null)
     {
         byte* attributes = Allocate(Posix.OpaqueSize), actions = Allocate(Posix.OpaqueSize), signals = Allocate(Posix.OpaqueSize);
         nint[] arguments = [.. command.Select(ToNative), 0];
-        var added = variable is null ? 0 : ToNative(Encoding.UTF8.GetBytes(variable));
+        nint[] added = [.. Encode(variables ?? []).Select(ToNative)];
         Check(Posix.InitAttributes(attributes));
         Check(Posix.InitActions(actions));
         try
@@ -121,7 +121,7 @@ internal sealed unsafe class ChildProcess
                 Check(Posix.AddDuplicate(actions, end, target));
             }
 
-            fixed (nint* list = arguments, extended = added == 0 ? null : EnvironmentAfter(added))
+            fixed (nint* list = arguments, extended = added is [] ? null : EnvironmentAfter(added))
             {
                 var environment = extended is null ? Posix.Environment : (nint)extended;
                 Check(Posix.Spawn(out var pid, arguments[0], actions, attributes, list, environment));
@@ -132,14 +132,14 @@ internal sealed unsafe class ChildProcess
         {
             _ = (Posix.DestroyActions(actions), Posix.DestroyAttributes(attributes));
             Array.ForEach(
-                [.. arguments, added, (nint)attributes, (nint)actions, (nint)signals],
+                [.. arguments, .. added, (nint)attributes, (nint)actions, (nint)signals],
                 memory => NativeMemory.Free((void*)memory));
         }
     }
 
-    private static nint[] EnvironmentAfter(nint first)
+    private static nint[] EnvironmentAfter(nint[] first)
     {
-        List<nint> entries = [first];
+        List<nint> entries = [.. first];
         for (var entry = (nint*)Posix.Environment; *entry != 0; entry++)
         {
             entries.Add(*entry);

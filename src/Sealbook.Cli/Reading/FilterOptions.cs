@@ -1,9 +1,11 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Query;
 using Sealbook.Query.Filters;
 using Sealbook.Query.Indexing;
+using Sealbook.Query.Remote;
 
 namespace Sealbook.Cli.Reading;
 
@@ -25,8 +27,9 @@ internal static class FilterOptions
     public static RowFilter Filter(this ParseResult parsed) => RowFilter.Parse(
         Facet.All.SelectMany(facet => ValuesOf(facet, parsed).Select(value => KeyValuePair.Create(facet.Name, value))));
 
-    public static LogReader OpenReader(this ParseResult parsed) =>
-        new(parsed.SiteForReading(), session => new LocalIndex(session, () => ProgressBar.OnTerminal("Indexing")));
+    public static IRowSource OpenReader(this ParseResult parsed) => parsed.Link() is { } link
+        ? new RemoteReader(link)
+        : new LogReader(parsed.SiteForReading(), session => new LocalIndex(session, () => ProgressBar.OnTerminal("Indexing")));
 
     /// <summary>The value of <c>--format</c>, which is one of <paramref name="known"/>. The first is the default.</summary>
     public static string OneOf(this string? format, params string[] known) =>

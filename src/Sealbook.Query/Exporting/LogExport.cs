@@ -7,7 +7,7 @@ namespace Sealbook.Query.Exporting;
 /// An export under way, oldest row first. What is written to the log meanwhile, even the outcome of an operation that it
 /// holds, waits for the next export. One thread uses it at a time.
 /// </summary>
-public sealed class LogExport : IDisposable
+public sealed class LogExport : IDisposable, IExportPages
 {
     private const int FlushSize = 64 * 1024;
 
@@ -52,6 +52,8 @@ public sealed class LogExport : IDisposable
         (_writer as IDisposable)?.Dispose();
         _session.Dispose();
     }
+
+    ExportPage IExportPages.WritePage(Action<ReadOnlySpan<byte>> sink, long limit, bool isCounted) => WritePage(sink, limit);
 
     /// <summary>The first page's cursors, for a caller that sends them before the rows. A limit costs a second reading.</summary>
     internal ExportPage Preview(long? limit)

@@ -5,7 +5,7 @@ namespace Sealbook.Server.Http;
 /// <summary>Reads the events of a request, in every form that <c>sealbook record</c> takes.</summary>
 internal static class EventBodies
 {
-    public const int MaxBatch = 1000;
+    private const int MaxBatch = RemoteLog.LargestBatch;
 
     /// <summary>The events, and whether the body is one object and nothing else.</summary>
     public static (List<AuditEvent> Events, bool IsOne) Read(byte[] body)

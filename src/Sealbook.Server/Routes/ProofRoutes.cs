@@ -17,10 +17,7 @@ internal static class ProofRoutes
         },
         Proof("checkpoint", "Give the latest signed checkpoint", "Checkpoint", (_, prover, json) => prover.WriteCheckpoint(json)),
         Proof("proofs/{seq}", "Prove that a record is in the log", "Proof", (call, prover, json) =>
-        {
-            var seq = call.Number("seq")!.Value;
-            return json.Add("seq", seq).Add("size", prover.Size).Add("proof", prover.Prove(seq));
-        }),
+            prover.WriteProof(call.Number("seq")!.Value, json)),
         Proof("consistency", "Prove that the log extends its past", "Proof", (call, prover, json) =>
         {
             var old = call.Number("old", least: 1) ?? throw AuditException.Invalid("parameter \"old\" is required");

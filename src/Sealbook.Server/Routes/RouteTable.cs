@@ -9,6 +9,7 @@ internal static class RouteTable
     public static Route[] All { get; } =
     [
         .. WriteRoutes.All,
+        .. HookRoutes.All,
         .. ReadRoutes.All,
         .. StreamRoutes.All,
         .. ProofRoutes.All,

@@ -17,7 +17,10 @@ internal static class TokenRoutes
         Administer("PUT", Route.Log, "Create a log, unless it exists", "Log", AddLogAsync),
         Administer("GET", "/v1/tokens", "List the tokens", "Tokens", TokensAsync),
         Administer("POST", "/v1/tokens", "Create a token, and show it once", "Token", IssueAsync) with { Body = "TokenTerms" },
-        Administer("DELETE", "/v1/tokens/{id}", "Revoke a token", "Change", RevokeAsync),
+        Administer("DELETE", "/v1/tokens/{id}", "Revoke a token", "Change", RevokeAsync) with
+        {
+            Query = [new("reason", "string", "Why, for the record")],
+        },
         new("GET", "/v1/session", Permission.Token, "Say whose the token is, and what it may do", call =>
             call.AnswerAsync(json => Describe(call.Credential, json)))
         {
@@ -70,8 +73,8 @@ internal static class TokenRoutes
 
     private static async Task RevokeAsync(ApiCall call)
     {
-        await call.Server.Credentials.RevokeAsync(call.Parameter("id")!, By(call));
-        await call.AnswerAsync(json => json.Add("revoked", true));
+        var token = await call.Server.Credentials.RevokeAsync(call.Parameter("id")!, By(call), call.Query("reason"));
+        await call.AnswerAsync(json => json.Add("revoked", true).Add("id", token.Id));
     }
 
     private static async Task SignInAsync(ApiCall call)

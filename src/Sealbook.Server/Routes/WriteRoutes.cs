@@ -47,10 +47,31 @@ internal static class WriteRoutes
         {
             Answer = "LastStop", Query = [new("after", "integer", "Wait for a stop after this seq"), Seconds],
         },
+        new("POST", $"{Route.Log}/hash", Permission.Write, "Give the keyed hash of a value, which is not recorded", HashAsync)
+        {
+            Body = "Value", Answer = "Hash", Query = [new("text", "boolean", "Hash the text of a JSON string")],
+        },
     ];
 
+    /// <summary>Takes a step that records an intent, and answers with how its operation stands.</summary>
+    public static async Task AdmitAsync(ApiCall call, Func<Task<Admission>> admit)
+    {
+        Admission admission;
+        try
+        {
+            admission = await admit();
+        }
+        catch (RepeatedRequest repeat)
+        {
+            var first = (await call.ReplayAsync(repeat)).Find(record => record.IsGiven) ?? throw RepeatedRequest.ReceiptGone();
+            admission = await AsOwnerAsync(call, first.Receipt.Id, Present);
+        }
+
+        await AnswerAsync(call, admission);
+    }
+
     /// <summary>Answers 200 if the action may run, and 202 while it must wait.</summary>
-    public static Task AnswerAsync(ApiCall call, Admission admission) => admission.Request is { } request
+    private static Task AnswerAsync(ApiCall call, Admission admission) => admission.Request is { } request
         ? call.AnswerAsync(
             json => Receipt.Write(admission.Intent, json)
                 .Add("waiting", true).Add("tier", (long)request.Tier).Add("expiresAt", request.ExpiresAt),
@@ -106,18 +127,7 @@ internal static class WriteRoutes
             // The server's own working folder says nothing about the agent's.
             Workspace = call.Query("workspace") ?? "",
         };
-        Admission admission;
-        try
-        {
-            admission = await log.AdmitAsync(intent, options, CancellationToken.None);
-        }
-        catch (RepeatedRequest repeat)
-        {
-            var first = (await call.ReplayAsync(repeat)).Find(record => record.IsGiven) ?? throw RepeatedRequest.ReceiptGone();
-            admission = await AsOwnerAsync(call, first.Receipt.Id, Present);
-        }
-
-        await AnswerAsync(call, admission);
+        await AdmitAsync(call, () => log.AdmitAsync(intent, options, CancellationToken.None));
     }
 
     private static async Task WaitAsync(ApiCall call)
@@ -179,6 +189,16 @@ internal static class WriteRoutes
 
         var lastStop = await log.Committer.SubmitAsync(commit => commit.State.Guard.Holds.LastStop);
         await call.AnswerAsync(json => json.Add("lastStop", lastStop));
+    }
+
+    private static async Task HashAsync(ApiCall call)
+    {
+        var value = Payload.Parse(TextInput.ReadAll(new MemoryStream(await call.BodyAsync()), int.MaxValue));
+        var (log, _) = await call.WriterAsync();
+        var hash = !call.Flag("text") ? log.Hash(value)
+            : value.Utf8Json is [(byte)'"', ..] ? log.Hash(value.ToElement().Text())
+            : throw AuditException.Invalid("with \"text\", the body must be a JSON string");
+        await call.AnswerAsync(json => json.Add("hash", hash));
     }
 
     private static TimeSpan PatienceOf(ApiCall call) => TimeSpan.FromSeconds(call.Number(Seconds.Name, 0, 60) ?? 25);

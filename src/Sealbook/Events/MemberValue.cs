@@ -52,6 +52,27 @@ internal static class MemberValue
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };
 
+    /// <summary>The JSON of a value that is a structure, with the name to redact it under.</summary>
+    public static (string Name, Payload Json)? AsJson(MemberInfo info, object value) => value switch
+    {
+        Payload payload => (info.Name, payload),
+
+        // Under its own name, the record's authorization would be hidden like an HTTP header's.
+        Authorization authorization => ("details", authorization.Json),
+        Confirmation confirmation => ("details", confirmation.Json),
+        _ => null,
+    };
+
+    /// <summary>Writes a value that holds no text of a caller's.</summary>
+    public static void WriteScalar(MemberInfo info, object value, JsonBuffer json) => _ = value switch
+    {
+        bool flag => json.Bool(flag),
+        long number => json.Number(number),
+        decimal number => json.Number(number),
+        Tier tier and >= Tier.One and <= Tier.Three => json.Number((long)tier),
+        _ => json.String(ToText(info, value)),
+    };
+
     public static string Expected(MemberInfo info) => info.Kind switch
     {
         MemberKind.Word => info.Words.Choices,

@@ -6,17 +6,16 @@ using Sealbook.Writing;
 namespace Sealbook.Guard;
 
 /// <summary>
-/// The operator's side of a log's guard. Each change is a record that names its <c>actor</c>, and holds in every
-/// process once its task completes. Sealbook does not check who the actor is: keep this object away from the agent.
+/// The guard of a log whose key this process holds. Nobody checks who an actor is: keep this object away from the agent.
 /// </summary>
-public sealed class AuditGuard
+public sealed class AuditGuard : GuardControls
 {
     private readonly AuditLog _log;
     private readonly Caller? _caller;
 
     internal AuditGuard(AuditLog log, Caller? caller = null) => (_log, _caller) = (log, caller);
 
-    internal string Location => _log.Site.Store.Location;
+    internal override string Location => _log.Site.Store.Location;
 
     /// <summary>
     /// Raised, in order and off the commit path, for what any process records from now on: rules firing, stops, pauses,
@@ -28,9 +27,8 @@ public sealed class AuditGuard
         remove => _log.Notices.Unsubscribe(value);
     }
 
-    /// <summary>How the guard stands now.</summary>
-    /// <exception cref="AuditException">The log cannot be read.</exception>
-    public async Task<GuardStatus> GetStatusAsync(CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override async Task<GuardStatus> GetStatusAsync(CancellationToken cancellationToken = default)
     {
         var status = await _log.Committer
             .SubmitAsync(commit => new GuardStatus(commit.State.Guard, _log.Site.Settings, commit.Now), false, cancellationToken)
@@ -38,9 +36,8 @@ public sealed class AuditGuard
         return status.ReadIntents(_log.Site);
     }
 
-    /// <summary>Registers a session key on an operator's own authority.</summary>
-    /// <exception cref="AuditException">A term is invalid, the id has been used, or the log is stopped.</exception>
-    public async Task<SessionKeyInfo> CreateKeyAsync(
+    /// <inheritdoc/>
+    public override async Task<SessionKeyInfo> CreateKeyAsync(
         SessionKeyOptions options,
         string actor,
         CancellationToken cancellationToken = default)
@@ -49,17 +46,8 @@ public sealed class AuditGuard
         return await Decide(guard => guard.CreateKey(terms, by), cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>An agent's way to a session key: a Tier 1 operation that creates the key once it is approved.</summary>
-    /// <exception cref="AuditException">It was not approved, or the key cannot be created.</exception>
-    public Task<SessionKeyInfo> RequestKeyAsync(
-        SessionKeyOptions options,
-        string agent,
-        CancellationToken cancellationToken = default) =>
-        RequestKeyAsync(options, agent, BeginOptions.Default, cancellationToken);
-
-    /// <summary>Ends a key and returns its successor, which has the same terms and inherits today's spending.</summary>
-    /// <exception cref="AuditException">The key is not live, or the new id has been used.</exception>
-    public async Task<SessionKeyInfo> RotateKeyAsync(
+    /// <inheritdoc/>
+    public override async Task<SessionKeyInfo> RotateKeyAsync(
         string id,
         string actor,
         string? newId = null,
@@ -71,9 +59,8 @@ public sealed class AuditGuard
         return await Decide(guard => guard.RotateKey(id, next, by), cancellationToken).ConfigureAwait(false);
     }
 
-    /// <summary>Ends a key, and refuses what waits under it. What is already running is not interrupted.</summary>
-    /// <exception cref="AuditException">The key is not live.</exception>
-    public Task<SessionKeyInfo> RevokeKeyAsync(
+    /// <inheritdoc/>
+    public override Task<SessionKeyInfo> RevokeKeyAsync(
         string id,
         string actor,
         string? reason = null,
@@ -83,12 +70,8 @@ public sealed class AuditGuard
         return Decide(guard => guard.RevokeKey(id, by, why), cancellationToken);
     }
 
-    /// <summary>
-    /// The emergency stop: revokes every key, ends what waits, cancels <see cref="Operation.Stopped"/> of what runs, and
-    /// refuses everything until <see cref="ResumeAsync"/>.
-    /// </summary>
-    /// <returns>The ids of the keys that it revoked.</returns>
-    public Task<IReadOnlyList<string>> StopAsync(
+    /// <inheritdoc/>
+    public override Task<IReadOnlyList<string>> StopAsync(
         string actor,
         string? reason = null,
         CancellationToken cancellationToken = default)
@@ -97,61 +80,62 @@ public sealed class AuditGuard
         return Decide<IReadOnlyList<string>>(guard => guard.Stop(by, why), cancellationToken);
     }
 
-    /// <summary>Refuses the calls of one tool, or of those that match a glob.</summary>
-    public Task PauseAsync(string tool, string actor, string? reason = null, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task PauseAsync(
+        string tool,
+        string actor,
+        string? reason = null,
+        CancellationToken cancellationToken = default)
     {
         var (name, by, why) = (ToolName(tool), Person(actor), Reason(reason));
         return Decide(guard => guard.Pause(name, by, why), cancellationToken);
     }
 
-    /// <summary>Lifts the stop and a rule's read-only spell or, with <paramref name="tool"/>, that one pause.</summary>
-    /// <returns>False when there was nothing to lift.</returns>
-    public Task<bool> ResumeAsync(string actor, string? tool = null, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task<bool> ResumeAsync(string actor, string? tool = null, CancellationToken cancellationToken = default)
     {
         var (name, by) = (tool is null ? null : ToolName(tool), Person(actor));
         return Decide(guard => guard.Resume(by, name), cancellationToken);
     }
 
-    /// <summary>Approves an operation that waits. With a scope that is not among its own, it is approved once.</summary>
-    /// <returns>The grant that covers later calls, if there is one.</returns>
-    /// <exception cref="AuditException">It does not wait.</exception>
-    public Task<Grant?> ApproveAsync(
+    /// <inheritdoc/>
+    public override Task<Grant?> ApproveAsync(
         string id,
         string actor,
         ApprovalScope scope = ApprovalScope.Once,
         CancellationToken cancellationToken = default) =>
         AnswerAsync(id, ConfirmationAnswer.Approve(actor, scope), ConfirmationChannel.CompanionApp, cancellationToken);
 
-    /// <summary>Refuses an operation that waits.</summary>
-    /// <exception cref="AuditException">It does not wait.</exception>
-    public Task DenyAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
+    /// <inheritdoc/>
+    public override Task DenyAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
         AnswerAsync(id, ConfirmationAnswer.Deny(actor, reason), ConfirmationChannel.CompanionApp, cancellationToken);
 
-    /// <summary>Ends a grant, so that the calls it covered are confirmed again.</summary>
-    /// <exception cref="AuditException">No grant in force has that id.</exception>
-    public Task RevokeGrantAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task RevokeGrantAsync(
+        string id,
+        string actor,
+        string? reason = null,
+        CancellationToken cancellationToken = default)
     {
         var (token, by, why) = (id.Trim().ToUpperInvariant(), Person(actor), Reason(reason));
         return Decide(guard => guard.RevokeGrant(token, by, why), cancellationToken);
     }
 
-    /// <summary>Says that the approver's device is online. The first one turns the offline rule on. Call it freely.</summary>
-    /// <returns>Whether this one turned the rule on.</returns>
-    public Task<bool> HeartbeatAsync(string actor, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task<bool> HeartbeatAsync(string actor, CancellationToken cancellationToken = default)
     {
         var by = Person(actor);
         return Decide(guard => guard.Heartbeat(by), cancellationToken);
     }
 
-    /// <summary>Turns the offline rule off, and lifts its read-only spell.</summary>
-    /// <returns>False when it was off.</returns>
-    public Task<bool> StopHeartbeatAsync(string actor, CancellationToken cancellationToken = default)
+    /// <inheritdoc/>
+    public override Task<bool> StopHeartbeatAsync(string actor, CancellationToken cancellationToken = default)
     {
         var by = Person(actor);
         return Decide(guard => guard.StopHeartbeat(by), cancellationToken);
     }
 
-    internal async Task<SessionKeyInfo> RequestKeyAsync(
+    internal override async Task<SessionKeyInfo> RequestKeyAsync(
         SessionKeyOptions options,
         string agent,
         BeginOptions waiting,

@@ -62,8 +62,14 @@ internal sealed record BeginOptions
     public Writing.Caller? Caller { get; init; }
 
     /// <summary>Told when the intent is durable and has to wait.</summary>
-    public Action<Admission>? Waiting { get; init; }
+    public Action<AwaitedConfirmation>? Waiting { get; init; }
 }
 
 /// <summary>An intent that is durable and was not refused. With a request, it may not run until that is approved.</summary>
-internal sealed record Admission(Receipt Intent, Request? Request);
+internal sealed record Admission(Receipt Intent, Request? Request)
+{
+    public AwaitedConfirmation? Awaited => Request is null ? null : new(Intent.Id, Request.Tier, Request.ExpiresAt);
+}
+
+/// <summary>What a caller is told of the confirmation that its operation waits for.</summary>
+internal sealed record AwaitedConfirmation(string Id, Tier Tier, DateTimeOffset ExpiresAt);

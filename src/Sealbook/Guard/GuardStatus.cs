@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Reading;
@@ -8,7 +9,7 @@ namespace Sealbook.Guard;
 /// <summary>The guard at one moment. What has run out of time shows so, even if no record says it yet.</summary>
 public sealed class GuardStatus
 {
-    private readonly List<Request> _waiting;
+    private readonly List<Request> _waiting = [];
 
     /// <summary>Copies what it shows, except the intents that wait: see <see cref="ReadIntents"/>.</summary>
     internal GuardStatus(GuardState state, AuditSettings settings, DateTimeOffset now)
@@ -29,6 +30,17 @@ public sealed class GuardStatus
         Grants = [.. approvals.Grants.InOrder.Where(grant => !(grant.ExpiresAt <= now)).OrderBy(grant => grant.CreatedAt)];
         _waiting = [.. approvals.Waiting.Unordered.Where(asked => asked.ExpiresAt > now).OrderBy(asked => asked.Intent.Seq)];
         HasForgottenKeys = state.Keys.Forgotten > 0;
+    }
+
+    /// <summary>Reads what <see cref="Write"/> wrote.</summary>
+    internal GuardStatus(JsonElement json)
+    {
+        (Stop, ReadOnly) = (Hold.Read(json.Optional("stop")), Hold.Read(json.Optional("readOnly")));
+        (LastHeartbeat, IsApproverOffline) = (json.Optional("lastHeartbeat")?.Time(), json.GetProperty("approverOffline").GetBoolean());
+        Pauses = [.. json.Items("pauses").Select(pause => Hold.Read(pause)!)];
+        Keys = [.. json.Items("keys").Select(SessionKeyInfo.Read)];
+        Approvals = [.. json.Items("approvals").Select(approval => new PendingApproval(approval))];
+        Grants = [.. json.Items("grants").Select(Grant.Read)];
     }
 
     /// <summary>The emergency stop that is in force.</summary>

@@ -50,6 +50,19 @@ internal sealed class GuardWatcher(Func<Task> poll, Action<string> warn)
         }
     }
 
+    /// <summary>Takes in a server's word on its last stop.</summary>
+    public void ObserveStop(long seq)
+    {
+        lock (_gate)
+        {
+            _seen.Stop = seq;
+            foreach (var watch in _watches)
+            {
+                watch.EndIf(seq > watch.StopAfter);
+            }
+        }
+    }
+
     /// <summary>Wakes those who wait for an answer, to find the log closed.</summary>
     public void Close()
     {

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard.State;
@@ -8,25 +9,36 @@ namespace Sealbook.Guard;
 /// <summary>An operation that waits for its confirmation.</summary>
 public sealed class PendingApproval
 {
-    private readonly Request _request;
     private readonly byte[] _flatIntent;
 
-    internal PendingApproval(Request request, byte[] flatIntent) => (_request, _flatIntent) = (request, flatIntent);
+    internal PendingApproval(Request request, byte[] flatIntent) =>
+        (Id, Tier, RequestedAt, ExpiresAt, Scopes, _flatIntent) =
+            (request.Id, request.Tier, request.RequestedAt, request.ExpiresAt, [.. request.Scopes], flatIntent);
+
+    /// <summary>Reads what <see cref="Write"/> wrote.</summary>
+    internal PendingApproval(JsonElement json)
+    {
+        (Id, Tier) = (json.Text("id"), (Tier)json.Integer("effectiveTier"));
+        (RequestedAt, ExpiresAt) = (json.Time("requestedAt"), json.Time("expiresAt"));
+        Scopes = [.. Enum.GetValues<ApprovalScope>().IntersectBy(json.Texts("scopes"), scope => scope.Word())];
+        _flatIntent = new JsonBuffer().StartObject().Add("result", "pending")
+            .AddMembers(json, except: ["description", "requestedAt", "expiresAt", "scopes"]).EndObject().ToArray();
+    }
 
     /// <summary>The operation's id.</summary>
-    public string Id => _request.Id;
+    public string Id { get; }
 
     /// <summary>Its tier after escalation.</summary>
-    public Tier Tier => _request.Tier;
+    public Tier Tier { get; }
 
     /// <summary>When it began to wait.</summary>
-    public DateTimeOffset RequestedAt => _request.RequestedAt;
+    public DateTimeOffset RequestedAt { get; }
 
     /// <summary>When silence ends it.</summary>
-    public DateTimeOffset ExpiresAt => _request.ExpiresAt;
+    public DateTimeOffset ExpiresAt { get; }
 
     /// <summary>The scopes that it can be approved with.</summary>
-    public IReadOnlyList<ApprovalScope> Scopes => [.. _request.Scopes];
+    public IReadOnlyList<ApprovalScope> Scopes { get; }
 
     /// <summary>The intent as the log has it: classified and redacted.</summary>
     public AuditEvent Intent => field ??= EventParser.FromStored(new RecordFields(_flatIntent));

@@ -72,6 +72,8 @@ public sealed class LogProver : IDisposable
         _site.Dispose();
     }
 
+    internal JsonBuffer WriteProof(long seq, JsonBuffer json) => json.Add("seq", seq).Add("size", Size).Add("proof", Prove(seq));
+
     internal JsonBuffer WriteCheckpoint(JsonBuffer json) => json.Add("origin", Tree.Checkpoint.Origin).Add("size", Size)
         .Add("root", Tree.Checkpoint.Root.ToString()).Add("vkey", Vkey).Add("checkpoint", Checkpoint);
 

@@ -18,7 +18,7 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
     {
         if (text.Length >= 64 || text.Length > settings.MaxStringLength)
         {
-            output.String(Prepare(text, Context(member)));
+            output.String(Prepare(text, filter.ContextOf(member)));
         }
         else if (_unchanged.TryGet(text, out _))
         {
@@ -33,7 +33,7 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
 
     /// <summary>Writes one well-formed JSON value: compact, redacted, cut and bounded in size.</summary>
     public void WriteJson(string member, ReadOnlySpan<byte> json, JsonBuffer output) =>
-        new JsonWalker<StoredJson>(filter, json, new StoredJson(this, output, json.Length)).Walk(Context(member));
+        new JsonWalker<StoredJson>(filter, json, new StoredJson(this, output, json.Length)).Walk(filter.ContextOf(member));
 
     /// <summary>Writes the names of an object's members as an array, which is empty for any other value.</summary>
     public void WriteKeys(ReadOnlySpan<byte> json, JsonBuffer output)
@@ -72,7 +72,7 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
     public string HashText(string text) => Hash(filter.Redact(text));
 
     /// <summary>One of a record's own members as it is stored.</summary>
-    public string Stored(string member, string text) => Prepare(text, Context(member)).ToString();
+    public string Stored(string member, string text) => Prepare(text, filter.ContextOf(member)).ToString();
 
     /// <summary>Whether text that is meant to be a public key or an address holds a secret.</summary>
     public bool LooksSecret(string text) => filter.RedactOrNull(text, keepsHex: true) is not null;
@@ -111,15 +111,6 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
 
             cut = Math.Max(0, Math.Min(findings.Items[^1].Start, cut - step));
         }
-    }
-
-    private NameInfo Context(string member)
-    {
-        var info = filter.Names.Describe(member);
-        var isId = member is "manifest" or "sessionKey" or "trace" or "request" or "proposal" or "causedBy" or "module"
-            or "session" or "parentSession" or "connection" or "device" or "user" or "agent" or "contract" or "id"
-            || member.EndsWith("Id", StringComparison.Ordinal);
-        return info with { Secrecy = Secrecy.None, KeepsHex = info.KeepsHex || isId };
     }
 
     private string Hash(ReadOnlySpan<char> text)

@@ -16,6 +16,16 @@ internal sealed class SecretFilter(RedactionSettings settings)
     /// <summary>Why a user's pattern cannot be used, or null when it can.</summary>
     public static string? CheckPattern(string pattern) => UserPatterns.Check(pattern);
 
+    /// <summary>What the name of one of a record's own members says of its value. It never hides it.</summary>
+    public NameInfo ContextOf(string member)
+    {
+        var info = Names.Describe(member);
+        var isId = member is "manifest" or "sessionKey" or "trace" or "request" or "proposal" or "causedBy" or "module"
+            or "session" or "parentSession" or "connection" or "device" or "user" or "agent" or "contract" or "id"
+            || member.EndsWith("Id", StringComparison.Ordinal);
+        return info with { Secrecy = Secrecy.None, KeepsHex = info.KeepsHex || isId };
+    }
+
     /// <summary>Returns the same instance when there is nothing to hide.</summary>
     public string Redact(string text) => RedactOrNull(text, keepsHex: false) ?? text;
 

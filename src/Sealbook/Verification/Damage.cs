@@ -65,10 +65,12 @@ public sealed class Damage
     public string Message { get; }
 
     /// <summary>The place and the message on one line.</summary>
-    public override string ToString()
+    public override string ToString() => Describe(Seq, File, Line, Message);
+
+    internal static string Describe(long? seq, string? file, long? line, string message)
     {
-        var place = File is null ? "" : Line is null ? $" ({File})" : $" ({File}, line {Line})";
-        return Seq is null ? Message + place : $"seq {Seq}{place}: {Message}";
+        var place = file is null ? "" : line is null ? $" ({file})" : $" ({file}, line {line})";
+        return seq is null ? message + place : $"seq {seq}{place}: {message}";
     }
 
     internal JsonBuffer WriteTo(JsonBuffer json) =>

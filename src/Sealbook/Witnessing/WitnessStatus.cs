@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Sealing;
@@ -55,12 +56,8 @@ public sealed record WitnessStatus
         try
         {
             return site.Store.ReadCache(CacheName(vkey)) is { } content && JsonText.Parse(content) is var json
-                ? new(vkey)
-                {
-                    AskedAt = json.Time("askedAt"),
-                    Problem = json.Find("problem")?.Text(),
-                    IsConflict = json.Flag("conflict"),
-                }
+                && json.Text("vkey") == vkey
+                ? Read(json) with { Records = 0, CosignedAt = null }
                 : new(vkey);
         }
         catch (Exception error) when (error.IsShapeError())
@@ -68,6 +65,15 @@ public sealed record WitnessStatus
             return new(vkey);
         }
     }
+
+    internal static WitnessStatus Read(JsonElement json) => new(json.Text("vkey"))
+    {
+        Records = json.Integer("records"),
+        CosignedAt = json.Optional("cosignedAt")?.Time(),
+        AskedAt = json.Optional("askedAt")?.Time(),
+        Problem = json.Optional("problem")?.Text(),
+        IsConflict = json.Flag("conflict"),
+    };
 
     internal static JsonBuffer Write(WitnessStatus status, JsonBuffer json) => json
         .Add("name", status.Name).Add("vkey", status.Vkey).Add("records", status.Records).Add("cosignedAt", status.CosignedAt)

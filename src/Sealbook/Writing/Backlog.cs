@@ -32,6 +32,13 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
         }
     }
 
+    public static string Explain(AuditException cause, bool isHeld) => isHeld
+        ? $"sealbook: {cause.Code}: {cause.Message}. The outcome above is not in the log yet"
+        : $"sealbook: {cause.Code}: {Capacity:N0} records already wait in memory, so the outcome above was dropped";
+
+    public static string Explain(DegradedEventArgs recovery) =>
+        $"sealbook: recording works again: {recovery.Buffered:N0} waiting records were written, {recovery.Dropped:N0} were dropped";
+
     /// <summary>
     /// Adds an outcome. If its operation was closed meanwhile, or never got its approval, it is recorded beside it rather
     /// than lost.
@@ -63,9 +70,7 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
         site.Report($"{Marker} {outcome.ToFlatJson()}");
         if (isFirst || !fits)
         {
-            site.Report(fits
-                ? $"sealbook: {cause.Code}: {cause.Message}. The outcome above is not in the log yet"
-                : $"sealbook: {cause.Code}: {Capacity:N0} records already wait in memory, so the outcome above was dropped");
+            site.Report(Explain(cause, fits));
             notify(status);
         }
 
@@ -129,7 +134,8 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
             _reserved.Clear();
         }
 
-        site.Report($"sealbook: recording works again: {written:N0} waiting records were written, {dropped:N0} were dropped");
-        notify(new DegradedEventArgs(false, written, dropped, null));
+        var recovery = new DegradedEventArgs(false, written, dropped, null);
+        site.Report(Explain(recovery));
+        notify(recovery);
     }
 }

@@ -13,7 +13,13 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
     [ThreadStatic]
     private static JsonBuffer? _scratch;
 
+    public static string? CurrentTrace => Activity.Current is { } activity ? activity.RootId ?? activity.TraceId.ToHexString() : null;
+
     public Redactor Redactor => redactor;
+
+    public static AuditResult ResultOfOutcome(AuditEvent item) => item.Result == AuditResult.Pending
+        ? throw AuditException.Invalid("member \"result\" of an outcome cannot be pending")
+        : item.Result ?? AuditResult.Success;
 
     /// <summary>A caller's event, or null when the settings skip it.</summary>
     public Draft? Event(AuditEvent item)
@@ -35,9 +41,7 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
         return Prepare(classified, type, AuditResult.Pending);
     }
 
-    public Draft Outcome(string id, AuditEvent item) => item.Result == AuditResult.Pending
-        ? throw AuditException.Invalid("member \"result\" of an outcome cannot be pending")
-        : Prepare(item, type: null, item.Result ?? AuditResult.Success, id);
+    public Draft Outcome(string id, AuditEvent item) => Prepare(item, type: null, ResultOfOutcome(item), id);
 
     /// <summary>Drafts a record of any type, reserved ones too.</summary>
     public Draft Prepare(AuditEvent item, string? type, AuditResult result, string? id = null, Capture? capture = null)
@@ -45,9 +49,9 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
         _ = result.Word();
         var json = (_scratch ??= new JsonBuffer(1024)).Rewind();
         WriteMembers(item, Member.Tool, Member.SourceId, json);
-        if (type is not null && item.Trace is null && Activity.Current is { } activity)
+        if (type is not null && item.Trace is null && CurrentTrace is { } trace)
         {
-            WriteMember(MemberInfo.Of(Member.Trace), activity.RootId ?? activity.TraceId.ToHexString(), json);
+            WriteMember(MemberInfo.Of(Member.Trace), trace, json);
         }
 
         var members = json.ToArray();
@@ -153,21 +157,13 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
         {
             redactor.WriteText(info.Name, text, json);
         }
-        else if ((value as Payload ?? (value as Authorization)?.Json ?? (value as Confirmation)?.Json) is { } payload)
+        else if (MemberValue.AsJson(info, value) is var (context, payload))
         {
-            // Under its own name, the record's authorization would be hidden like an HTTP header's.
-            redactor.WriteJson(value is Payload ? info.Name : "details", payload.Utf8Json, json);
+            redactor.WriteJson(context, payload.Utf8Json, json);
         }
         else
         {
-            _ = value switch
-            {
-                bool flag => json.Bool(flag),
-                long number => json.Number(number),
-                decimal number => json.Number(number),
-                Tier tier and >= Tier.One and <= Tier.Three => json.Number((long)tier),
-                _ => json.String(MemberValue.ToText(info, value)),
-            };
+            MemberValue.WriteScalar(info, value, json);
         }
     }
 }

@@ -69,7 +69,7 @@ public abstract class GuardedLog : IDisposable
     protected async Task<(string Id, Task<Operation> Begun)> Ask(AuditEvent intent, CancellationToken cancellation = default)
     {
         var waiting = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var begun = Log.BeginAsync(intent, new() { Waiting = asked => waiting.SetResult(asked.Intent.Id) }, cancellation);
+        var begun = Log.BeginAsync(intent, new() { Waiting = asked => waiting.SetResult(asked.Id) }, cancellation);
         Assert.Same(waiting.Task, await Task.WhenAny(waiting.Task, begun));
         return (await waiting.Task, begun.WaitAsync(Wait.Patience, CancellationToken.None));
     }

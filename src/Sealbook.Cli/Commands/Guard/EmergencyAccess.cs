@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Settings;
 
@@ -7,21 +8,21 @@ namespace Sealbook.Cli.Commands;
 /// <summary>Opens the log for a command that only tightens the guard, and that a typo in the settings must not hold up.</summary>
 internal static class EmergencyAccess
 {
-    public static AuditLog Open(ParseResult parsed, bool creates)
+    public static AuditWriter Open(ParseResult parsed, bool creates)
     {
         try
         {
-            return parsed.OpenLog(create: false);
+            return parsed.OpenWriter(create: false);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound && creates)
         {
-            Messages.Warning($"there was no log at {parsed.Folder()}, so this starts one; if the agent writes to another, give --dir");
+            Messages.Warning("there was no log, so this starts one; if the agent writes to another, give --dir, --store or --server");
             return parsed.OpenLog();
         }
         catch (AuditException error) when (error.Code == ErrorCodes.SettingsInvalid)
         {
             Messages.Warning($"going on without the settings, which are broken: {error.Message}");
-            return OpenWithoutSettings(parsed);
+            return parsed.Remote(options => options.Settings = new()) ?? (AuditWriter)OpenWithoutSettings(parsed);
         }
     }
 
@@ -31,6 +32,6 @@ internal static class EmergencyAccess
         var options = parsed.LogOptions();
         options.Settings = AuditSettings.Parse("rotation = { every = 'never', max_size_mb = 2000 }\nretention.enabled = false");
         (options.AreSettingsStandIn, options.StartMaintenance) = (true, () => { });
-        return AuditLog.Open(LogSite.ForWriting(parsed.Folder(), options), create: false);
+        return AuditLog.Open(parsed.SiteOf(parsed.LogName(), options, onlyReads: false), create: false);
     }
 }

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
 using Sealbook.Guard.State;
 using Sealbook.Json;
+using Sealbook.Remote;
 using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
@@ -22,7 +24,7 @@ internal static class GuardCommands
     /// <summary>For a command that changes the guard in someone's name. Only one that may come first creates a log.</summary>
     public static Command Operates(
         this Command command,
-        Func<ParseResult, AuditGuard, string, Done> action,
+        Func<ParseResult, GuardControls, string, Done> action,
         bool creates = false,
         bool isUrgent = false)
     {
@@ -30,7 +32,12 @@ internal static class GuardCommands
         command.Add(by);
         return command.Reports((parsed, asJson) =>
         {
-            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenLog(creates);
+            if (parsed.GetValue(by) is not null && parsed.GivenServer() is not null)
+            {
+                throw AuditException.Invalid("a server records the name of the token, so it takes no --by");
+            }
+
+            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenWriter(creates);
             var account = Environment.UserName is { Length: > 0 } name ? name : "operator";
             var done = action(parsed, log.Guard, parsed.GetValue(by) ?? account);
             if (asJson)
@@ -69,8 +76,9 @@ internal static class GuardCommands
     public static Command Lists(this Command command, string member, string whenEmpty, Action<JsonElement> print) =>
         command.Reports((parsed, asJson) =>
         {
-            using var site = parsed.SiteForWriting();
-            return List(ToElement(ReadStatus(site)).Items(member), asJson, whenEmpty, print);
+            using var site = parsed.GivenServer() is null ? parsed.SiteForWriting() : null;
+            var status = parsed.Ask(ServerRequest.Read("guard"), member) ?? ToElement(ReadStatus(site!));
+            return List(status.Items(member), asJson, whenEmpty, print);
         });
 
     public static JsonElement ToElement(GuardStatus status) => Payload.Of(json => GuardStatus.Write(status, json)).ToElement();
@@ -99,7 +107,6 @@ internal static class GuardCommands
     }
 
     /// <summary>Tells whoever started a command why it has not gone ahead yet.</summary>
-    public static void SayWaiting(Admission admission) => Messages.Note(
-        $"waiting until {GuardView.Time(admission.Request!.ExpiresAt)} for a Tier {(int)admission.Request.Tier} confirmation: "
-        + $"sealbook approve {admission.Intent.Id}");
+    public static void SayWaiting(AwaitedConfirmation awaited) => Messages.Note(
+        $"waiting until {GuardView.Time(awaited.ExpiresAt)} for a Tier {(int)awaited.Tier} confirmation: sealbook approve {awaited.Id}");
 }

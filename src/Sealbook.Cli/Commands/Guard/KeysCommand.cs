@@ -1,9 +1,13 @@
 using System.CommandLine;
+using System.Text.Json;
 using Sealbook.Cli.Processes;
+using Sealbook.Cli.Stores;
+using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Reading;
+using Sealbook.Remote;
 using Sealbook.Settings;
 using static Sealbook.Cli.Commands.GuardCommands;
 
@@ -23,9 +27,17 @@ internal static class KeysCommand
             id, type, active, CreateKey(), RequestKey(), RotateKey(), RevokeKey(),
         }.Reports((parsed, asJson) =>
         {
-            using var site = parsed.SiteForWriting();
+            using var site = parsed.GivenServer() is null ? parsed.SiteForWriting() : null;
             var (key, kind, onlyLive) = (parsed.GetValue(id), TypeOf(parsed.GetValue(type)), parsed.GetValue(active));
-            return key is null && kind is null ? ListKeys(site, onlyLive, asJson) : ListEvents(site, key, kind, onlyLive, asJson);
+            if (key is null && kind is null)
+            {
+                var none = onlyLive ? "No session key is live." : "There are no session keys. `sealbook keys create` registers one.";
+                return List(Keys(parsed, site, onlyLive), asJson, none, GuardView.Key);
+            }
+
+            var live = onlyLive ? Keys(parsed, site, onlyLive).Select(found => found.Text("id")).ToHashSet() : null;
+            var records = Records(parsed, site, key, kind).Where(record => live?.Contains(record.Text("sessionKey")) != false);
+            return List(records, asJson, "No session key has such an event.", GuardView.KeyEvent);
         });
     }
 
@@ -33,27 +45,21 @@ internal static class KeysCommand
         : Array.Find(Events, known => word == known || word == $"key.{known}") is { } found ? $"key.{found}"
         : throw AuditException.Invalid($"--event must be one of {string.Join(", ", Events)}{Spelling.Suggest(word, Events)}");
 
-    private static int ListKeys(LogSite site, bool onlyLive, bool asJson)
+    private static IEnumerable<JsonElement> Keys(ParseResult parsed, LogSite? site, bool onlyLive)
     {
-        var status = ReadStatus(site);
-        var keys = onlyLive ? status.Keys.Where(key => key.EndedAt is null) : SessionKeyHistory.AllKeys(site, status);
-        return List(
-            keys.Select(key => Payload.Of(json => SessionKeyInfo.Write(key, json)).ToElement()),
-            asJson,
-            onlyLive ? "No session key is live." : "There are no session keys. `sealbook keys create` registers one.",
-            GuardView.Key);
+        if (parsed.Ask(ServerRequest.Read("keys"), "keys") is { } answer)
+        {
+            return answer.Items("keys").Where(key => !onlyLive || GuardView.IsLive(key));
+        }
+
+        var status = ReadStatus(site!);
+        var keys = onlyLive ? status.Keys.Where(key => key.EndedAt is null) : SessionKeyHistory.AllKeys(site!, status);
+        return keys.Select(key => Payload.Of(json => SessionKeyInfo.Write(key, json)).ToElement());
     }
 
-    private static int ListEvents(LogSite site, string? id, string? type, bool onlyLive, bool asJson)
-    {
-        var live = onlyLive ? ReadStatus(site).Keys.Where(key => key.EndedAt is null).Select(key => key.Id).ToHashSet() : null;
-        var records = SessionKeyHistory.Events(site, id, type).Select(record => JsonText.Parse(record));
-        return List(
-            records.Where(record => live?.Contains(record.Text("sessionKey")) != false),
-            asJson,
-            "No session key has such an event.",
-            GuardView.KeyEvent);
-    }
+    private static IEnumerable<JsonElement> Records(ParseResult parsed, LogSite? site, string? id, string? type) =>
+        parsed.Ask(ServerRequest.Read("keys/events").With("id", id).With("type", type), "records")?.Items("records")
+        ?? SessionKeyHistory.Events(site!, id, type).Select(record => JsonText.Parse(record));
 
     private static Command CreateKey()
     {
@@ -72,6 +78,11 @@ internal static class KeysCommand
             (parsed, guard, by) =>
             {
                 using var signals = new SignalRelay();
+                if (parsed.GivenServer() is not null)
+                {
+                    Messages.Note("asking for a Tier 1 confirmation, which `sealbook approvals` lists");
+                }
+
                 try
                 {
                     return Created(

@@ -1,7 +1,10 @@
 using System.CommandLine;
+using Sealbook.Access;
 using Sealbook.Agents.Hooks;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
+using Sealbook.Remote;
 
 namespace Sealbook.Cli.Commands;
 
@@ -54,11 +57,7 @@ internal static class HookInstallCommand
         var (parsed, host) = (job.Parsed, job.Settings.Host.Name);
 
         // A host runs its hooks in a folder and an environment of its own choice.
-        string[] flags =
-        [
-            .. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"),
-            .. HookOptions.AsWords(parsed),
-        ];
+        string[] flags = [.. LogFlags(parsed), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
         job.Installer.Install(
             name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
         Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
@@ -98,6 +97,26 @@ internal static class HookInstallCommand
             write();
             Output.Line($"{done} {job.Path}");
         }
+    }
+
+    // A settings file is often shared or committed, so no token or password goes into it.
+    private static string[] LogFlags(ParseResult parsed)
+    {
+        string[] log = parsed.GetValue(GlobalOptions.Log) is { } name ? [GlobalOptions.Log.Name, LogNames.Checked(name)] : [];
+        if (parsed.GivenServer() is not { } server)
+        {
+            return parsed.GivenStore() is null
+                ? [.. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. log]
+                : throw AuditException.Invalid("an agent must not hold a database's password and key; give its hooks a --server");
+        }
+
+        var tokenFile = PathFlag(parsed, ServerOption.TokenFile, ServerOption.TokenFileVariable);
+        if (tokenFile is [])
+        {
+            Messages.Note($"without --token-file, the host must pass {ServerOption.TokenVariable} to its hooks, or they deny every call");
+        }
+
+        return [ServerOption.Server.Name, ServerLink.Checked(server), .. tokenFile, .. log];
     }
 
     private static string[] PathFlag(ParseResult parsed, Option<string> option, string variable) =>

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Sealbook.Agents.Hooks;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 
@@ -26,7 +27,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
     private readonly string? _eventArgument = operands.ElementAtOrDefault(2);
     private TimeSpan _deadline = HookOptions.DefaultDeadline;
     private HookPayload? _payload;
-    private AuditLog? _log;
+    private IHookLog? _log;
     private bool _hasAnswered;
 
     private TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
@@ -61,7 +62,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         }
 
         // Closing sends the notifications that this event set off.
-        _log?.Dispose();
+        _log?.Log.Dispose();
         return status;
     }
 
@@ -73,7 +74,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
 
         // A confirmation lapses before the deadline, so that there is time to record that it did.
         var lapse = DateTimeOffset.UtcNow + (_deadline * 0.9) - Elapsed;
-        new HookCall(payload, named, HookOptions.Given(parsed)).RecordAsync(stage, () => Open(parsed, stage), lapse).Await();
+        new HookCall(payload, named, HookOptions.Given(parsed)).RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse).Await();
         Answer(stage == HookStage.BeforeTool ? named.NoObjection(payload.EventName ?? _eventArgument) : default);
     }
 
@@ -110,19 +111,19 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         return _payload = HookPayload.Read(StandardStream.In, _received);
     }
 
-    private HookLog Open(ParseResult parsed, HookStage stage)
+    private IHookLog Open(ParseResult parsed, HookStage stage)
     {
-        if (_log is null)
+        if (parsed.Remote(options => options.Timeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2))) is { } remote)
         {
-            var site = parsed.SiteForWriting();
-            site.Options.LockTimeout = _deadline / 3;
-
-            // A tool that has run must have its outcome printed, which a failure to open would come before.
-            var hasRun = stage is HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied;
-            _log = AuditLog.Open(site, create: true, checkWritable: !hasRun);
+            return new RemoteHookLog(remote);
         }
 
-        return new HookLog(_log);
+        var site = parsed.SiteForWriting();
+        site.Options.LockTimeout = _deadline / 3;
+
+        // A tool that has run must have its outcome printed, which a failure to open would come before.
+        var hasRun = stage is HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied;
+        return new HookLog(AuditLog.Open(site, create: true, checkWritable: !hasRun));
     }
 
     private void Watch()

@@ -76,6 +76,8 @@ internal static class ServeCommand
 
     private static ServerOptions Read(ParseResult parsed) => parsed.GetValue(GlobalOptions.Log) is not null
         ? throw AuditException.Invalid("a server serves all its logs, so it takes no --log; a token can be tied to one")
+        : parsed.GetValue(Stores.ServerOption.Server) is not null
+        ? throw AuditException.Invalid("--server is for a server's clients; give its own address with --listen")
         : new(parsed.Locator())
         {
             Listen = EndPointOf(parsed.GetValue(Listen) ?? "127.0.0.1"),

@@ -1,8 +1,10 @@
 using System.CommandLine;
 using Sealbook.Access;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Remote;
 using Sealbook.Server;
 using Sealbook.Server.Access;
 using Sealbook.Settings;
@@ -10,9 +12,11 @@ using static Sealbook.Cli.Commands.GuardCommands;
 
 namespace Sealbook.Cli.Commands;
 
-/// <summary>Manages a server's tokens from its own account, whether or not it runs.</summary>
+/// <summary>Manages a server's tokens: from its own account, whether or not it runs, or with an admin's token.</summary>
 internal static class TokenCommand
 {
+    private const string Route = "/v1/tokens";
+
     private static Issuer Account => new(Environment.UserName is { Length: > 0 } name ? name : "operator");
 
     public static Command Create() =>
@@ -41,6 +45,15 @@ internal static class TokenCommand
                 };
                 var lifetime = parsed.GetValue(ttl) is not { } text ? (TimeSpan?)null
                     : Duration.Parse(text) ?? throw AuditException.Invalid($"--ttl must be {Duration.Expected}");
+                if (UsesServer(parsed))
+                {
+                    var body = Payload.Of(json => json.Add("name", terms.Name).Add("role", may.Word()).Add("log", terms.Log)
+                        .Add("ttl", parsed.GetValue(ttl)));
+                    var request = new ServerRequest(HttpMethod.Post, Route) { Body = body.Utf8Json.ToArray(), IsRepeatable = false };
+                    var issued = parsed.Ask(request, "token")!.Value;
+                    return Print(asJson, issued.Text("token"), json => json.AddMembers(issued, except: []));
+                }
+
                 var (token, secret, _) = AtDesk(parsed, create: true, desk => desk.IssueAsync(terms, lifetime, Account));
                 return Print(asJson, secret, json => Credential.Describe(token, json).Add("token", secret));
             });
@@ -48,7 +61,9 @@ internal static class TokenCommand
 
     private static Command ListTokens() => new Command("list", "List the tokens").Reports((parsed, asJson) =>
     {
-        var tokens = Tokens(parsed).Select(token => Payload.Of(json => Credential.Describe(token, json)).ToElement());
+        var tokens = UsesServer(parsed)
+            ? parsed.Ask(ServerRequest.Read(Route), "tokens")!.Value.Items("tokens")
+            : Tokens(parsed).Select(token => Payload.Of(json => Credential.Describe(token, json)).ToElement());
         return List(tokens, asJson, "There are no tokens. `sealbook token create --role writer` makes one.", token =>
         {
             var life = token.Optional("expiresAt")?.Time() is not { } end ? "until it is revoked"
@@ -64,6 +79,16 @@ internal static class TokenCommand
         return new Command("revoke", "End a token and its sessions at once") { which, reason }.Reports((parsed, asJson) =>
         {
             var (id, why) = (parsed.GetRequiredValue(which), parsed.GetValue(reason));
+            if (UsesServer(parsed))
+            {
+                // A proxy may log a path, so a secret does not go into one.
+                var step = ServerRequest.Step(id.StartsWith(CredentialDesk.SecretPrefix, StringComparison.Ordinal)
+                    ? throw AuditException.Invalid("through a server, give the token's id or name, and not the token itself")
+                    : id);
+                var answer = parsed.Ask(new ServerRequest(HttpMethod.Delete, $"{Route}/{step}").With("reason", why), "revoked")!.Value;
+                return Print(asJson, $"Revoked {answer.Text("id")}.", json => json.AddMembers(answer, except: []));
+            }
+
             var token = AtDesk(parsed, create: false, desk => desk.RevokeAsync(id, Account, why));
             return Print(asJson, $"Revoked {token.Id} of {token.Name}.", json => json.Add("revoked", true).Add("id", token.Id));
         });
@@ -79,10 +104,19 @@ internal static class TokenCommand
                 var page = ServeCommand.PageUrl(parsed.GetValue(url) ?? $"http://127.0.0.1:{ServerOptions.DefaultPort}")!;
                 var may = RoleOf(parsed.GetValue(role) ?? "admin") is not Role.Writer and var reads ? reads
                     : throw AuditException.Invalid("a writer may not read, so it cannot sign in to the page");
+                if (UsesServer(parsed))
+                {
+                    throw AuditException.Invalid("a link is made under the server's account; elsewhere, paste a token into the page");
+                }
+
                 var link = AtDesk(parsed, create: true, desk => LinkAsync(desk, may, page, parsed.GetValue(GlobalOptions.Log)));
                 return Print(asJson, link, json => json.Add("link", link));
             });
     }
+
+    // A first token has to be made without one, perhaps in a shell that already names the server.
+    private static bool UsesServer(ParseResult parsed) =>
+        parsed.GivenServer() is not null && (parsed.HasToken() || parsed.GetValue(ServerOption.Server) is not null);
 
     private static Option<string> RoleFlag(string description) =>
         Flag("--role", description, string.Join('|', EnumText.TableOf<Role>().Words));

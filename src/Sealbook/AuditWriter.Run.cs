@@ -3,7 +3,7 @@ using Sealbook.Guard;
 
 namespace Sealbook;
 
-public sealed partial class AuditLog
+public abstract partial class AuditWriter
 {
     /// <summary>
     /// Runs <paramref name="action"/> only once its intent is durable and the guard allows it, then records how it ended:

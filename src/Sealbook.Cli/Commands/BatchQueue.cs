@@ -1,5 +1,4 @@
 using System.Runtime.ExceptionServices;
-using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 
@@ -7,13 +6,10 @@ namespace Sealbook.Cli.Commands;
 /// Lets one thread parse and redact while another commits. The committer takes whatever has arrived, so a lone event
 /// waits for nothing, and a file goes in large commits. The reader waits when a commit's worth is queued.
 /// </summary>
-internal sealed class DraftQueue(long maxBytes)
+internal sealed class BatchQueue<T>(long maxBytes, int maxCount, Func<T, long> sizeOf)
 {
-    // What a line adds to its draft: the position, the id and the link.
-    private const int LineOverhead = 200;
-
     private readonly object _gate = new();
-    private List<Draft?> _drafts = [];
+    private List<T> _items = [];
     private long _bytes;
     private bool _hasEnded;
     private ExceptionDispatchInfo? _error;
@@ -25,19 +21,19 @@ internal sealed class DraftQueue(long maxBytes)
         {
             lock (_gate)
             {
-                return _hasEnded && _drafts.Count == 0 && _error is null;
+                return _hasEnded && _items.Count == 0 && _error is null;
             }
         }
     }
 
-    public void FillFrom(IEnumerable<Draft?> source)
+    public void FillFrom(IEnumerable<T> source)
     {
         ExceptionDispatchInfo? failure = null;
         try
         {
-            foreach (var draft in source)
+            foreach (var item in source)
             {
-                Add(draft);
+                Add(item);
             }
         }
         catch (Exception error)
@@ -52,40 +48,42 @@ internal sealed class DraftQueue(long maxBytes)
         }
     }
 
-    /// <summary>Waits for drafts. Returns none at the end of the input, or throws the error that ended it.</summary>
-    public List<Draft?> TakeAll()
+    /// <summary>Waits for a batch. Returns none at the end of the input, or throws the error that ended it.</summary>
+    public List<T> TakeAll()
     {
         lock (_gate)
         {
-            while (_drafts.Count == 0 && !_hasEnded)
+            while (_items.Count == 0 && !_hasEnded)
             {
                 Monitor.Wait(_gate);
             }
 
-            if (_drafts.Count == 0)
+            if (_items.Count == 0)
             {
                 _error?.Throw();
             }
 
-            var taken = _drafts;
-            (_drafts, _bytes) = ([], 0);
+            var taken = _items;
+            (_items, _bytes) = ([], 0);
             Monitor.Pulse(_gate);
             return taken;
         }
     }
 
-    private void Add(Draft? draft)
+    private void Add(T item)
     {
+        var size = sizeOf(item);
         lock (_gate)
         {
-            while (_bytes >= maxBytes)
+            // A large event goes alone, so that a server which refuses it has taken the ones before.
+            while (_items.Count > 0 && (_bytes + size > maxBytes || _items.Count == maxCount))
             {
                 Monitor.Wait(_gate);
             }
 
-            _drafts.Add(draft);
-            _bytes += LineOverhead + (draft?.Members.Length + draft?.Body.Json.Length ?? 0);
-            if (_drafts.Count == 1)
+            _items.Add(item);
+            _bytes += size;
+            if (_items.Count == 1)
             {
                 Monitor.Pulse(_gate);
             }
