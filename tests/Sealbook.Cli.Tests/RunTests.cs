@@ -78,7 +78,7 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void The_command_inherits_the_same_ignored_signals_and_descriptors_as_without_sealbook()
     {
-        const string Probe = "sh -c 'grep -E \"SigIgn|SigBlk\" /proc/$$/status; ls /proc/$$/fd'";
+        const string Probe = "sh -c 'ls /proc/self/fd; exec grep -E \"SigIgn|SigBlk\" /proc/self/status'";
         Assert.SkipUnless(OperatingSystem.IsLinux(), "needs /proc");
 
         var output = _shell.Script(

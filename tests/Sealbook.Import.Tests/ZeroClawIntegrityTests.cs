@@ -66,6 +66,7 @@ public sealed class ZeroClawIntegrityTests : IDisposable
     [InlineData("forge", 2)]
     [InlineData("unsign", 7)]
     [InlineData("unchain", 7)]
+    [InlineData("unchain the start", 2)]
     [InlineData("shadow", 6)]
     public async Task An_alteration_names_its_line_and_imports_nothing(string how, int line)
     {
@@ -78,6 +79,7 @@ public sealed class ZeroClawIntegrityTests : IDisposable
             "forge" => _signed.Edit(2, "\"signature\":\"", "\"signature\":\"00"),
             "unsign" => [.. _signed[..6], Made.Lines("zeroclaw.log")[6]],
             "unchain" => [.. _signed[..6], Made.Lines("zeroclaw-upgraded.log")[0]],
+            "unchain the start" => [Made.Lines("zeroclaw-upgraded.log")[0], .. _signed[1..]],
             _ => _signed.Edit(6, "{\"timestamp\"", "{\"\\u0061ction\":{\"command\":\"ls\"},\"timestamp\""),
         };
 

@@ -56,11 +56,20 @@ public sealed class ShowTests : IDisposable
     {
         var id = (await _log.RecordAsync("{'tool':'a'}"))[0].Id;
         await _log.RecordOwnAsync($"{{'type':'guard.anomaly','causedBy':'{id}'}}");
-        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'7'}", source: "astrid");
-        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'7'}", source: "agent-world");
-        await _log.RecordOwnAsync("{'type':'x.y','causedBy':'7'}", source: "agent-world");
+        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'e7'}", source: "astrid");
+        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'e7'}", source: "agent-world");
+        await _log.RecordOwnAsync("{'type':'x.y','causedBy':'e7'}", source: "agent-world");
 
         Assert.Equal(["effects:2", "cause:1", "", "effects:5", "cause:4"], Enumerable.Range(1, 5).Select(LinksOf));
+    }
+
+    [Fact]
+    public async Task An_imported_row_is_found_by_its_sources_id_and_a_bare_number_links_nothing()
+    {
+        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'7'}", source: "agent-world");
+        await _log.RecordOwnAsync("{'type':'x.y','sourceId':'op-1','causedBy':'7'}", source: "agent-world");
+
+        Assert.Equal((2, "", ""), (_log.Reader.Show("op-1").Row.Seq, LinksOf(1), LinksOf(2)));
     }
 
     [Fact]
@@ -68,7 +77,10 @@ public sealed class ShowTests : IDisposable
     {
         await _log.RecordAsync("{'tool':'pay','authorization':{'type':'user_approval','approvalId':'made-up'}}");
 
-        Assert.Equal(["approval: the log has no record of made-up"], _log.Reader.Show("1").Notes);
+        Assert.Collection(
+            _log.Reader.Show("1").Notes,
+            note => Assert.Equal("approval: the log has no record of made-up", note),
+            note => Assert.Contains("Sealbook's guard did not ask for it", note));
     }
 
     private string LinksOf(int seq) =>

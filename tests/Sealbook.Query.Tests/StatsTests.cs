@@ -61,19 +61,41 @@ public sealed class StatsTests : IDisposable
     [Fact]
     public async Task A_key_is_active_until_it_ends_or_expires_however_old_it_is()
     {
-        await _log.RecordOwnAsync("{'type':'key.created','sessionKey':'old'}");
-        await _log.RecordOwnAsync("{'type':'key.created','sessionKey':'revoked'}");
-        _log.Clock.Advance(TimeSpan.FromDays(10));
-        await _log.RecordOwnAsync("{'type':'key.revoked','sessionKey':'revoked'}");
+        await using (var log = _log.Open())
+        {
+            await Create(log, "old", days: 300);
+            await Create(log, "revoked", days: 300);
+            await Create(log, "expired", days: 1);
+            _log.Clock.Advance(TimeSpan.FromDays(10));
+            await log.Guard.RevokeKeyAsync("revoked", "ana");
+            await Create(log, "new", days: 1);
+        }
+
         await _log.RecordOwnAsync("{'type':'key.revoked','sessionKey':'old'}", source: "owliabot");
-        await _log.RecordOwnAsync(
-            "{'type':'key.created','sessionKey':'late','params':{'permissions':{'expiresAt':1767600000000}}}");
-        await _log.RecordOwnAsync(
-            "{'type':'key.created','sessionKey':'live','params':{'permissions':{'expiresAt':'2027-01-01T00:00:00Z'}}}",
-            "owliabot");
+        await _log.RecordOwnAsync("{'type':'key.used','sessionKey':'old'}", source: "owliabot");
+        await _log.RecordOwnAsync("{'type':'key.created','sessionKey':'live'}", source: "owliabot");
 
         var stats = _log.Reader.Stats();
 
-        Assert.Equal((2, 2, 2), (stats.KeysActive, stats.KeysCreated, stats.KeysRevoked));
+        Assert.Equal((3, 2, 2), (stats.KeysActive, stats.KeysCreated, stats.KeysRevoked));
+
+        static Task Create(AuditLog log, string id, int days) =>
+            log.Guard.CreateKeyAsync(new() { Id = id, Ttl = TimeSpan.FromDays(days) }, "ana");
+    }
+
+    [Fact]
+    public async Task A_call_counts_once_among_the_tools_and_a_negative_amount_takes_nothing_away()
+    {
+        await using (var log = _log.Open())
+        {
+            await log.Guard.CreateKeyAsync(new() { Id = "k" }, "ana");
+            await log.RunAsync(new ToolCall("pay") { SessionKey = "k", AmountUsd = 5 }, _ => Task.CompletedTask);
+        }
+
+        await _log.RecordAsync("{'tool':'refund','amountUsd':-4}");
+
+        var stats = _log.Reader.Stats();
+
+        Assert.Equal((5, 1), (stats.AmountUsd, stats.TopTools.Single(tool => tool.Name == "pay").Count));
     }
 }

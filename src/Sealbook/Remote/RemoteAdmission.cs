@@ -32,7 +32,7 @@ internal sealed record RemoteAdmission(Receipt Intent, AwaitedConfirmation? Awai
         }
         catch (OperationCanceledException)
         {
-            var withdrawal = new ServerRequest(HttpMethod.Post, $"operations/{awaited.Id}/withdraw");
+            var withdrawal = new ServerRequest(HttpMethod.Post, $"operations/{ServerRequest.Step(awaited.Id)}/withdraw");
             await log.Link.AskAsync(withdrawal, answer => answer.Flag("withdrawn"), CancellationToken.None).ConfigureAwait(false);
             throw;
         }
@@ -40,7 +40,7 @@ internal sealed record RemoteAdmission(Receipt Intent, AwaitedConfirmation? Awai
 
     private static RemoteAdmission Read(JsonElement json)
     {
-        var intent = new Receipt(json.Integer("seq"), AuditWriter.CanonicalId(json.Text("id")));
+        var intent = new Receipt(json.Integer("seq"), json.Text("id"));
         return new(intent, json.Flag("waiting") ? new(intent.Id, (Tier)json.Integer("tier"), json.Time("expiresAt")) : null);
     }
 
@@ -48,7 +48,7 @@ internal sealed record RemoteAdmission(Receipt Intent, AwaitedConfirmation? Awai
     {
         try
         {
-            var poll = ServerRequest.LongPoll(HttpMethod.Post, $"operations/{awaited.Id}/wait");
+            var poll = ServerRequest.LongPoll(HttpMethod.Post, $"operations/{ServerRequest.Step(awaited.Id)}/wait");
             return (await log.Link.AskAsync(poll, Read, cancellation).ConfigureAwait(false)).Awaited is not null;
         }
         catch (AuditException error)

@@ -2,6 +2,8 @@ namespace Sealbook.Cli.Tests.Faults;
 
 public sealed class EveryCallTests
 {
+    private static string[] Import => ["import", Repository.Fixture("import/zeroclaw.log")];
+
     [Theory]
     [InlineData("first use", 0)]
     [InlineData("append", 2)]
@@ -71,6 +73,23 @@ public sealed class EveryCallTests
             shell.AssertIntact();
             AssertGoesOn(shell);
             Assert.Single(Directory.GetFiles(shell.ConfigFolder, "*.key", SearchOption.AllDirectories));
+        });
+
+    [Fact]
+    public Task An_import_that_is_run_again_has_every_row_once() => Injection.AtEveryCall(
+        "import",
+        async shell =>
+        {
+            await shell.AppendAsync(1);
+            return Import;
+        },
+        (shell, ended) =>
+        {
+            shell.AssertIntact();
+            Assert.True(ended.ExitCode != 0 || shell.Events.Count == 8);
+            shell.Run(Import).Exits();
+            Assert.Equal(8, shell.Events.Count);
+            AssertGoesOn(shell);
         });
 
     private static void AssertGoesOn(Shell shell)

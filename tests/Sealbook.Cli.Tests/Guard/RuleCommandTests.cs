@@ -110,4 +110,17 @@ public sealed class RuleCommandTests : GuardedShell
         Assert.Matches(@"(?s)\(APPROVAL_DENIED\).*\(LIMIT_REACHED\).*\(EMERGENCY_STOP\)", output);
         Assert.EndsWith("holds $4820. To revoke on chain: monday, tuesday, wednesday.\nThe log is Intact.\n", output);
     }
+
+    [Fact]
+    public void A_stop_goes_through_when_the_settings_are_broken()
+    {
+        Sealbook("keys create --id k");
+        Shell.WriteSettings("[guard");
+
+        Assert.Contains("going on without the settings", Sealbook("stop").Error);
+
+        Shell.WriteSettings("");
+        Assert.Contains("EMERGENCY_STOP", Shell.Run(Touch()).Exits(125).Error);
+        Assert.Equal((1, 0), (All("key.revoked").Count, Shell.Records.Count(record => record.At("type") == "log.settings")));
+    }
 }

@@ -44,7 +44,8 @@ public sealed class WitnessServerTests : IAsyncLifetime
         await _log.AppendAsync(Math.Max(0, growth));
 
         WitnessHome.Forge(_log, lines => lines.SkipLast(growth < 0 ? 1 : 0).Select(line => line.Replace("tool-1", "tool-X")));
-        Assert.Equal("forked", _log.Run("verify", "--format", "json").Exits(1).Json.At("damage.kind"));
+        var report = _log.Run("verify", "--format", "json").Exits(1).Json;
+        Assert.Equal(growth < 0 ? "truncated" : "forked", report.At("damage.kind"));
         Directory.Delete(Path.Combine(_log.Folder, "witnessed"), recursive: true);
 
         // With every local trace gone, only the witness can tell.

@@ -33,6 +33,16 @@ public sealed class GrantTests : GuardedLog
     }
 
     [Fact]
+    public async Task A_call_that_is_held_for_its_amount_is_approved_once()
+    {
+        Configure("tools = [{ match = 'transfer', tier = 3, escalate_above_usd = 50 }]");
+
+        Assert.Null(await Guard.ApproveAsync(await Admit(Spend(60, key: null)), "ana", ApprovalScope.Always));
+
+        Assert.False(await Runs(Spend(60_000, key: null)));
+    }
+
+    [Fact]
     public async Task An_outcome_names_its_grant_until_that_is_revoked()
     {
         var grant = await Guard.ApproveAsync(await Admit(Edit()), "ana", ApprovalScope.Always);

@@ -23,6 +23,8 @@ public sealed class GuardSettingsTests
     [InlineData("[[notify]]\nwebhook = 'file:///etc/passwd'", "line 2: notify.webhook must be an https:// or http:// URL")]
     [InlineData("[[notify]]\nwebhook = 'http://127.0.0.1/'\nformat = 'telegram'", "notify.chat_id is required")]
     [InlineData("[[notify]]\nwebhook = 'http://127.0.0.1/'\nsecret = 'whsec_!'", "line 3: notify.secret must be")]
+    [InlineData("[[notify]]\ncommand = ['a']\nevents = ['key.revokd']", "did you mean \"key.revoked\"?")]
+    [InlineData("[[rules]]\nname = 'a'\nwhen = { type = 'key.used' }", "rules count what callers do")]
     public void A_bad_setting_is_named_with_its_line(string toml, string message)
     {
         var error = Assert.Throws<AuditException>(() => AuditSettings.Parse(toml));
@@ -68,7 +70,7 @@ public sealed class GuardSettingsTests
             Rule, Rule + "enabled = false", Rule + "count = 2", Rule + "within = '1h'", Rule + "per = 'user'",
             Rule + "action = 'notify'", Rule + "when = { tool = 'a' }",
             Hook, Hook.Replace("private", "private2"), Hook + "secret = 'private'", Hook + "chat_id = 'private'",
-            Hook + "format = 'slack'", Hook + "events = ['a']", Hook + "timeout = '1s'",
+            Hook + "format = 'slack'", Hook + "events = ['key.*']", Hook + "timeout = '1s'",
             "notify = [{ command = ['a'] }]", "notify = [{ command = ['a', 'private'] }]",
         ];
         var parsed = Array.ConvertAll(variants, AuditSettings.Parse);

@@ -76,7 +76,7 @@ public sealed class SessionKeyTests : GuardedLog
 
         var status = await Guard.GetStatusAsync();
         Assert.Empty(status.Keys);
-        Assert.Empty(All("key.rotated"));
+        Assert.Single(All("key.rotated"));
         await Fails(ErrorCodes.IllegalTransition, () => CreateKey());
         await Refused(ErrorCodes.SessionKeyRefused, Spend(1));
         await Refused(ErrorCodes.SessionKeyRefused, Spend(1, key: null));

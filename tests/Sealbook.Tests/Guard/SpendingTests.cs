@@ -20,6 +20,7 @@ public sealed class SpendingTests : GuardedLog
     [InlineData("""{"result":"failure","amountUsd":2}""", 30)]
     [InlineData("""{"result":"error"}""", 0)]
     [InlineData("""{"result":"error","exitCode":137}""", 30)]
+    [InlineData("""{"result":"failure","exitCode":124}""", 30)]
     [InlineData("""{"result":"error","txHash":"0x1","amountUsd":0}""", 30)]
     public async Task A_reservation_comes_back_only_when_the_outcome_shows_that_nothing_was_spent(string outcome, int spent)
     {

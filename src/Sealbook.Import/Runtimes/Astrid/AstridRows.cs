@@ -14,7 +14,7 @@ internal static class AstridRows
         var name = entry.Get("action").Get("type").String();
         var rest = new Fields(entry, row).Move("id", Member.SourceId).Copy("timestamp", Member.At).Move("principal", Member.User);
         var parameters = rest.Detach("action").Drop("type");
-        MoveAction(name, parameters, row);
+        MoveAction(name, parameters, entry, row);
         rest.Move("session_id", Member.Session).Put("action_type", name).Inside("outcome").Move("error", Member.Error);
         MoveAuthorization(rest, row);
         if (AstridRuntime.IsExported(record))
@@ -58,17 +58,21 @@ internal static class AstridRows
             .Name("principal"u8).Compact(principal, JsonForm.Sorted).Name("outcome"u8).Compact(outcome, JsonForm.Sorted))
             .ToElement();
 
-    private static void MoveAction(string? name, Fields action, AuditEvent row)
+    private static void MoveAction(string? name, Fields action, JsonElement entry, AuditEvent row)
     {
         action.Move("server", Member.Server).Move("capsule_id", Member.Server).Move("tool", Member.Tool)
             .Move("request_id", Member.Request).Move("risk_level", Member.Risk).Move("reason", Member.Reason)
             .Move("device_key_id", Member.Device).Put("user_id", UserOf(action["user_id"]), replace: true);
         row[Member.Violation] = name == "security_violation" ? true : null;
         row[Member.DurationMs] = action["duration_secs"].Integer() * 1000m;
+
+        // The catalogue's row belongs to the child. That would take it from the entry's session, unless that is the parent.
+        var isOwnChild = action["parent_session_id"].String() == entry.Get("session_id").String();
         _ = name switch
         {
-            "sub_agent_spawned" => action.Rename("description", "task")
+            "sub_agent_spawned" when isOwnChild => action.Rename("description", "task")
                 .Move("parent_session_id", Member.ParentSession).Move("child_session_id", Member.Session),
+            "sub_agent_spawned" => action.Rename("description", "task"),
             "server_started" or "server_stopped" => action.Copy("name", Member.Server),
             "approval_requested" => action.Rename("action_type", "action"),
             "context_summarized" => action.Rename("evicted_count", "messagesEvicted"),
