@@ -41,7 +41,8 @@ internal static class GlobalOptions
         LogNames.FolderOf(log ?? parsed.LogName(), parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
 
     /// <summary>How a named log is opened.</summary>
-    public static LogLocator Locator(this ParseResult parsed) => (name, onlyReads) => parsed.SiteOf(name, parsed.LogOptions(), onlyReads);
+    public static LogLocator Locator(this ParseResult parsed) =>
+        (name, onlyReads) => parsed.SiteOf(name, parsed.LogOptions(), onlyReads);
 
     public static LogSite SiteOf(this ParseResult parsed, string name, AuditLogOptions options, bool onlyReads) =>
         parsed.GivenStore() is { } store ? store.Open().SiteOf(name, options, onlyReads)

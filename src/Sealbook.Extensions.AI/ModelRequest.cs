@@ -20,7 +20,8 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
         var running = await BeginAsync(cancellation).ConfigureAwait(false);
         ToolAudit.Current = ToolsOf(running);
         return await running
-            .RunAsync(token => new ValueTask<T>(get(token)), response => new(new AuditEvent { Params = Count(measure(response)) }))
+            .RunAsync(
+                token => new ValueTask<T>(get(token)), response => new(new AuditEvent { Params = Count(measure(response)) }))
             .ConfigureAwait(false);
     }
 

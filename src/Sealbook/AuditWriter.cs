@@ -92,7 +92,8 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
     internal static string CanonicalId(string id) =>
         id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
             ? upper
-            : throw AuditException.Invalid("give the operation's whole id: the 26 characters that `begin` or `approvals` printed");
+            : throw AuditException.Invalid(
+                "give the operation's whole id: the 26 characters that `begin` or `approvals` printed");
 
     internal abstract Task<Operation> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation);
 

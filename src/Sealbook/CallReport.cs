@@ -31,7 +31,8 @@ internal static class CallReport
         result.Find("isError") is { ValueKind: JsonValueKind.True } ? AuditResult.Failure : AuditResult.Success;
 
     /// <summary>All that is stored of a result: its size, and a keyed hash that cannot be used to test guesses.</summary>
-    public static async ValueTask<Payload> DigestAsync(AuditWriter log, JsonElement result, string? model = null, bool asText = false)
+    public static async ValueTask<Payload> DigestAsync(
+        AuditWriter log, JsonElement result, string? model = null, bool asText = false)
     {
         var size = asText ? Encoding.UTF8.GetByteCount(result.Text()) : result.Utf8().Length;
         var hash = await log.TryHashAsync(result, asText).ConfigureAwait(false);

@@ -62,7 +62,9 @@ public sealed class Operation : IAsyncDisposable
         var write = _log.PrepareOutcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
         var isFirst = Interlocked.Exchange(ref _isFinished, 1) == 0;
         Volatile.Read(ref _watch)?.Dispose();
-        return isFirst ? write() : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
+        return isFirst
+            ? write()
+            : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
     }
 
     /// <summary>Finishes an operation whose action was never started, which gives its reservation back.</summary>

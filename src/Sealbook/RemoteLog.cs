@@ -96,7 +96,8 @@ public sealed class RemoteLog : AuditWriter
             .With("level-hint", options.LevelHint?.Word())
             .With("timeout", options.Timeout is { } timeout ? Duration.Format(timeout) : null);
         await _unsent.FlushAsync().ConfigureAwait(false);
-        return new Operation(this, await RemoteAdmission.GetAsync(this, request, options.Waiting, cancellation).ConfigureAwait(false));
+        return new Operation(
+            this, await RemoteAdmission.GetAsync(this, request, options.Waiting, cancellation).ConfigureAwait(false));
     }
 
     internal override Func<Task<Receipt>> PrepareOutcome(string id, AuditEvent outcome)

@@ -62,7 +62,8 @@ public sealed class ServerFleetTests(Cluster cluster) : DatabaseTest(cluster), I
                         var body = $$"""{"tool":"t","params":{"n":"{{name}}"} }""";
                         acknowledged[name] = (await _nodes[turn % 3].SendAsync(_admin, "POST LOG/events", body, name)).Is();
                     }
-                    catch (Exception error) when (error is HttpRequestException or IOException or System.Net.Sockets.SocketException)
+                    catch (Exception error)
+                        when (error is HttpRequestException or IOException or System.Net.Sockets.SocketException)
                     {
                         Interlocked.Add(ref interrupted, error.Message == "it is down" ? 0 : 1);
                     }
@@ -117,10 +118,12 @@ public sealed class ServerFleetTests(Cluster cluster) : DatabaseTest(cluster), I
     [Fact]
     public async Task A_new_log_a_token_and_its_revocation_hold_on_every_server_and_the_database_has_no_secret()
     {
-        var token = (await _nodes[0].SendAsync(_admin, "POST /v1/tokens", """{"name":"bot","role":"writer","log":"team"}""")).Json;
+        var token =
+            (await _nodes[0].SendAsync(_admin, "POST /v1/tokens", """{"name":"bot","role":"writer","log":"team"}""")).Json;
         const string Route = "POST /v1/logs/team/events";
 
-        var receipts = await Task.WhenAll(_nodes.Select(node => node.SendAsync(token.At("token")!, Route, """{"tool":"t"}""", "k")));
+        var receipts =
+            await Task.WhenAll(_nodes.Select(node => node.SendAsync(token.At("token")!, Route, """{"tool":"t"}""", "k")));
         (await _nodes[1].SendAsync(_admin, $"DELETE /v1/tokens/{token.At("id")}")).Is();
 
         Assert.Single(receipts.Select(receipt => receipt.Is().At("id")).Distinct());

@@ -50,7 +50,8 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
     {
         var (key, intent) = (Key(tool.Shape(_host)), Describe(tool));
         return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), awaited => log().Log.Report(
-            $"sealbook: waiting for a confirmation; answer with `sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`"));
+            "sealbook: waiting for a confirmation; answer with "
+            + $"`sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`"));
     }
 
     private async Task FinishAsync(HookedTool tool, HookStage stage, Func<IHookLog> log)

@@ -30,7 +30,8 @@ internal static class BeginCommand
         using var log = parsed.OpenWriter();
         try
         {
-            log.BeginAsync(intent, new BeginOptions { Waiting = GuardCommands.SayWaiting }, signals.Cancelled).Await().Intent.Print();
+            var options = new BeginOptions { Waiting = GuardCommands.SayWaiting };
+            log.BeginAsync(intent, options, signals.Cancelled).Await().Intent.Print();
             return ExitCode.Done;
         }
         catch (OperationCanceledException) when (signals.Received is { } signal)

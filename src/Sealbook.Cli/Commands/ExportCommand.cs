@@ -96,7 +96,8 @@ internal static class ExportCommand
         for (var (number, rows) = (1, 0L); ; number++)
         {
             var path = Path.Combine(folder, $"{ChunkPrefix}{number:0000}.{extension}");
-            var page = Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows), isCounted: true));
+            var page =
+                Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows), isCounted: true));
             if ((rows += page.Rows) == limit || page.NextCursor is null)
             {
                 return page with { Rows = rows };

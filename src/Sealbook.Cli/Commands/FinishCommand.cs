@@ -38,7 +38,8 @@ internal static class FinishCommand
     // Opening would fail before the outcome was printed, and the action has run: so the first commit is the outcome's.
     private static Receipt Finish(ParseResult parsed, string id, AuditEvent outcome)
     {
-        using var log = parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.SiteForWriting(), create: false, checkWritable: false);
+        using var log =
+            parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.SiteForWriting(), create: false, checkWritable: false);
         return log.FinishAsync(id, outcome).Await();
     }
 }

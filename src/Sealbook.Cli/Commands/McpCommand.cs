@@ -55,7 +55,7 @@ internal static class McpCommand
         }
 
         var journal = new McpJournal(
-            () => parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.Locator()(parsed.LogName(), onlyReads: false), create: true),
+            () => OpenLog(parsed),
             () => Attributed(Started(name, words, now), shared),
             Warn);
         var server = new McpServerProcess(child, pipes);
@@ -68,6 +68,10 @@ internal static class McpCommand
         server.Finish();
         return ending.Status;
     }
+
+    // The proxy lives long, so it does its own upkeep.
+    private static AuditWriter OpenLog(ParseResult parsed) => parsed.Remote()
+        ?? (AuditWriter)AuditLog.Open(parsed.SiteOf(parsed.LogName(), parsed.LogOptions(), onlyReads: false), create: true);
 
     private static ServerStarted Started(string name, string[] words, DateTimeOffset at) =>
         new(name, "stdio", ServerProgram.HashOf(words[0]))

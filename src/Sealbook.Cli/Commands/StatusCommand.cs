@@ -84,9 +84,11 @@ internal static class StatusCommand
         Style.Field("Size", status.Flag("exists") ? size : null);
         Style.Field(
             "Last record",
-            status.Optional("last") is { } last ? $"seq {last.Integer("seq")} at {last.Text("ts")}, {last.Optional("type")?.Text()}" : null);
-        Style.Field(
-            "Open", status.Optional("openOperations")?.GetInt64() is > 0 and var open ? ReportWriter.Count(open, "operation") : null);
+            status.Optional("last") is { } last
+                ? $"seq {last.Integer("seq")} at {last.Text("ts")}, {last.Optional("type")?.Text()}"
+                : null);
+        var open = status.Optional("openOperations")?.GetInt64() ?? 0;
+        Style.Field("Open", open > 0 ? ReportWriter.Count(open, "operation") : null);
         Style.Field("Signer", status.Optional("signer")?.Text());
         status.Items("witnesses").Select(WitnessStatus.Read).ToList().ForEach(WitnessCommand.Print);
         Style.Field(
@@ -94,8 +96,8 @@ internal static class StatusCommand
             retention.Flag("enabled")
                 ? $"whole for {retention.Integer("summarizeAfterDays")} days, summaries to {retention.Integer("keepDays")} days"
                 : "off");
-        Style.Field(
-            "Upkeep", status.Optional("maintenanceError") is { } error ? $"the last run failed: {error.Text()}" : null, Colour.Yellow);
+        var failure = status.Optional("maintenanceError")?.Text();
+        Style.Field("Upkeep", failure is null ? null : $"the last run failed: {failure}", Colour.Yellow);
         Style.Field("Settings", status.Optional("settings")?.Text() ?? "the defaults");
     }
 }

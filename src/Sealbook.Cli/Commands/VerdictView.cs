@@ -37,5 +37,8 @@ internal static class VerdictView
     }
 
     private static string Describe(JsonElement damage) => Damage.Describe(
-        damage.Optional("seq")?.GetInt64(), damage.Optional("file")?.Text(), damage.Optional("line")?.GetInt64(), damage.Text("message"));
+        damage.Optional("seq")?.GetInt64(),
+        damage.Optional("file")?.Text(),
+        damage.Optional("line")?.GetInt64(),
+        damage.Text("message"));
 }

@@ -50,6 +50,7 @@ internal static class RowText
             row.Find("amountUsd") is { } usd ? Unsaid(" ", $"(${usd})") : "",
             Unsaid(": ", refusal));
 
-        string Unsaid(string joint, string? part) => part is null || text.Contains(part, StringComparison.Ordinal) ? "" : joint + part;
+        string Unsaid(string joint, string? part) =>
+            part is null || text.Contains(part, StringComparison.Ordinal) ? "" : joint + part;
     }
 }

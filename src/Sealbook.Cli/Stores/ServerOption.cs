@@ -54,7 +54,8 @@ internal static class ServerOption
     }
 
     public static bool HasToken(this ParseResult parsed) =>
-        (parsed.GetValue(TokenFile) ?? GlobalOptions.Variable(TokenVariable) ?? GlobalOptions.Variable(TokenFileVariable)) is not null;
+        (parsed.GetValue(TokenFile)
+            ?? GlobalOptions.Variable(TokenVariable) ?? GlobalOptions.Variable(TokenFileVariable)) is not null;
 
     /// <summary>The log on the server that is named, if one is.</summary>
     public static RemoteLog? Remote(this ParseResult parsed, Action<RemoteLogOptions>? adjust = null)

@@ -4,7 +4,9 @@ using Sealbook.Remote;
 
 namespace Sealbook.Query.Remote;
 
-/// <summary>An export from a server, one request a page. A page that breaks off is an error, and never passes for whole.</summary>
+/// <summary>
+/// An export from a server, one request a page. A page that breaks off is an error, and never passes for whole.
+/// </summary>
 internal sealed class RemoteExport(ServerLink link, ServerRequest export, string? cursor) : IExportPages
 {
     private string? _cursor = cursor;

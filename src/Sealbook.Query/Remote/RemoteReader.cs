@@ -27,7 +27,8 @@ internal sealed class RemoteReader(ServerLink link) : IRowSource
     }
 
     public RowDetail Show(string record) =>
-        Ask(() => link.AskAsync(ServerRequest.Read($"rows/{ServerRequest.Step(record)}"), RowDetail.Read, CancellationToken.None));
+        Ask(() =>
+            link.AskAsync(ServerRequest.Read($"rows/{ServerRequest.Step(record)}"), RowDetail.Read, CancellationToken.None));
 
     public AuditRow Find(string record) => Show(record).Row;
 

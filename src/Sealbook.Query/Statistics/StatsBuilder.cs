@@ -52,7 +52,8 @@ internal static class StatsBuilder
     {
         if (!filter.Only("type").Pairs.Any() && tally.CountsOf(Member.Type).Keys.Any(EventTypes.IsReserved))
         {
-            foreach (var (tool, count) in session.Tally(filter.Where("type", "key.*", "guard.*"), Member.Tool).CountsOf(Member.Tool))
+            var own = session.Tally(filter.Where("type", "key.*", "guard.*"), Member.Tool);
+            foreach (var (tool, count) in own.CountsOf(Member.Tool))
             {
                 tally.AddValue(Member.Tool, tool, -count);
             }

@@ -78,7 +78,9 @@ internal static class GuardRoutes
     private static Route Post(string path, string summary, string body, Change change) =>
         new("POST", $"{Route.Log}/{path}", Permission.Approve, summary, call => ChangeAsync(call, change))
         {
-            Body = body, Answer = "Change", IsRetriable = true,
+            Body = body,
+            Answer = "Change",
+            IsRetriable = true,
         };
 
     private static Route Key(string path, Permission needs, string summary, string body, Func<Order, Task<SessionKeyInfo>> change)

@@ -107,7 +107,8 @@ public sealed class AuditGuard : GuardControls
         AnswerAsync(id, ConfirmationAnswer.Approve(actor, scope), ConfirmationChannel.CompanionApp, cancellationToken);
 
     /// <inheritdoc/>
-    public override Task DenyAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
+    public override Task DenyAsync(
+        string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
         AnswerAsync(id, ConfirmationAnswer.Deny(actor, reason), ConfirmationChannel.CompanionApp, cancellationToken);
 
     /// <inheritdoc/>

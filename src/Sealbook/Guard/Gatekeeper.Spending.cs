@@ -14,7 +14,8 @@ internal sealed partial class Gatekeeper
             ? new(
                 ErrorCodes.LimitReached,
                 $"{Money.Format(key.DailySpentUsd + usd)} in one day is over the session key's limit of "
-                + Money.Format(key.DailyLimitUsd)) { Trips = RuleBook.DailyLimit }
+                + Money.Format(key.DailyLimitUsd))
+            { Trips = RuleBook.DailyLimit }
         : key.TotalUses + uses > key.MaxUses
             ? new(ErrorCodes.LimitReached, $"{key.TotalUses + uses} uses are over the session key's limit of {key.MaxUses}")
             {

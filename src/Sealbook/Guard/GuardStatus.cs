@@ -36,7 +36,8 @@ public sealed class GuardStatus
     internal GuardStatus(JsonElement json)
     {
         (Stop, ReadOnly) = (Hold.Read(json.Optional("stop")), Hold.Read(json.Optional("readOnly")));
-        (LastHeartbeat, IsApproverOffline) = (json.Optional("lastHeartbeat")?.Time(), json.GetProperty("approverOffline").GetBoolean());
+        (LastHeartbeat, IsApproverOffline) =
+            (json.Optional("lastHeartbeat")?.Time(), json.GetProperty("approverOffline").GetBoolean());
         Pauses = [.. json.Items("pauses").Select(pause => Hold.Read(pause)!)];
         Keys = [.. json.Items("keys").Select(SessionKeyInfo.Read)];
         Approvals = [.. json.Items("approvals").Select(approval => new PendingApproval(approval))];

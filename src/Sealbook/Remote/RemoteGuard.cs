@@ -68,22 +68,28 @@ internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardC
             answer => Done(answer, "approved").Optional("grant") is { } grant ? Grant.Read(grant) : null,
             cancellationToken);
 
-    public override Task DenyAsync(string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
+    public override Task DenyAsync(
+        string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
         ChangeAsync(
-            $"approvals/{AuditWriter.CanonicalId(id)}/deny", Because(reason), answer => Done(answer, "approved"), cancellationToken);
+            $"approvals/{AuditWriter.CanonicalId(id)}/deny",
+            Because(reason),
+            answer => Done(answer, "approved"),
+            cancellationToken);
 
     public override Task RevokeGrantAsync(
         string id,
         string actor,
         string? reason = null,
         CancellationToken cancellationToken = default) =>
-        ChangeAsync($"grants/{ServerRequest.Step(id)}/revoke", Because(reason), answer => Done(answer, "revoked"), cancellationToken);
+        ChangeAsync(
+            $"grants/{ServerRequest.Step(id)}/revoke", Because(reason), answer => Done(answer, "revoked"), cancellationToken);
 
     public override Task<bool> HeartbeatAsync(string actor, CancellationToken cancellationToken = default) =>
         ChangeAsync("heartbeat", Because(null), answer => Changed(answer, "changed"), cancellationToken);
 
     public override Task<bool> StopHeartbeatAsync(string actor, CancellationToken cancellationToken = default) =>
-        ChangeAsync("heartbeat", Payload.Of(json => json.Add("off", true)), answer => Changed(answer, "changed"), cancellationToken);
+        ChangeAsync(
+            "heartbeat", Payload.Of(json => json.Add("off", true)), answer => Changed(answer, "changed"), cancellationToken);
 
     // The server answers once an approver has, and takes hanging up for a withdrawal.
     internal override Task<SessionKeyInfo> RequestKeyAsync(
@@ -99,7 +105,8 @@ internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardC
     private static JsonElement Done(JsonElement answer, string member) =>
         (answer.Optional(member) ?? answer.Optional("replayed")) is null ? throw new FormatException($"no {member}") : answer;
 
-    private static bool Changed(JsonElement answer, string member) => Done(answer, member).Flag(member) || answer.Flag("replayed");
+    private static bool Changed(JsonElement answer, string member) =>
+        Done(answer, member).Flag(member) || answer.Flag("replayed");
 
     private Payload Because(string? reason, string? tool = null) =>
         Payload.Of(json => json.Add("reason", Redacted(reason)).Add("tool", Redacted(tool)));

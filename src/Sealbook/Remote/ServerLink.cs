@@ -64,7 +64,8 @@ internal sealed class ServerLink : IAsyncDisposable
         Interlocked.Add(ref _writes, request.IsCancellable ? 0 : 1);
         try
         {
-            using var answer = await SendAsync(request, HttpCompletionOption.ResponseContentRead, cancellation).ConfigureAwait(false);
+            using var answer =
+                await SendAsync(request, HttpCompletionOption.ResponseContentRead, cancellation).ConfigureAwait(false);
             return read(JsonText.Parse(await answer.Content.ReadAsByteArrayAsync(CancellationToken.None).ConfigureAwait(false)));
         }
         catch (Exception error) when (error.IsShapeError())
@@ -107,7 +108,8 @@ internal sealed class ServerLink : IAsyncDisposable
 
     private async Task<HttpResponseMessage> SendAsync(ServerRequest request, HttpCompletionOption upTo, CancellationToken cancel)
     {
-        for (var (backoff, since) = (FirstPause, (long?)null); ; backoff = backoff * 2 < LongestPause ? backoff * 2 : LongestPause)
+        long? since = null;
+        for (var backoff = FirstPause; ; backoff = backoff * 2 < LongestPause ? backoff * 2 : LongestPause)
         {
             cancel.ThrowIfCancellationRequested();
             var (answer, setback) = await AttemptAsync(request, upTo, cancel).ConfigureAwait(false);

@@ -16,7 +16,8 @@ internal sealed class ServerProblem(JsonElement details) : AuditException(detail
         {
             var json = JsonText.Parse(body);
             return status == HttpStatusCode.Conflict && json.Optional("result") is not null
-                ? new RefusedException(json.Text("code"), json.Text("reason"), json.Word<AuditResult>("result"), Receipt.Read(json))
+                ? new RefusedException(
+                    json.Text("code"), json.Text("reason"), json.Word<AuditResult>("result"), Receipt.Read(json))
                 : new ServerProblem(json);
         }
         catch (Exception error) when (error.IsShapeError())

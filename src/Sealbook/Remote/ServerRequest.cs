@@ -20,7 +20,9 @@ internal sealed record ServerRequest(HttpMethod Method, string Target)
     /// <summary>How long the server may rightly keep its answer back. Null for no limit.</summary>
     public TimeSpan? Takes { get; init; } = TimeSpan.Zero;
 
-    /// <summary>Once a record may be in a commit its caller must learn of it, so cancelling does not hang up on a write.</summary>
+    /// <summary>
+    /// Once a record may be in a commit its caller must learn of it, so cancelling does not hang up on a write.
+    /// </summary>
     public bool IsCancellable => IdempotencyKey is null;
 
     /// <summary>A query, which may have to read the whole log.</summary>

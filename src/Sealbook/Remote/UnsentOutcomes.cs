@@ -62,7 +62,7 @@ internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Acti
     {
         lock (_gate)
         {
-            return _waiting.Count == 0 ? Task.CompletedTask : _flushing = _flushing.IsCompleted ? Task.Run(DrainAsync) : _flushing;
+            return _flushing = _waiting.Count > 0 && _flushing.IsCompleted ? Task.Run(DrainAsync) : _flushing;
         }
     }
 
@@ -74,7 +74,8 @@ internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Acti
 
     private static bool MayPass(AuditException error) => error.Code is ErrorCodes.WriteFailed or ErrorCodes.RateLimited;
 
-    private Task<Receipt> AskAsync(UnsentOutcome outcome) => log.Link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
+    private Task<Receipt> AskAsync(UnsentOutcome outcome) =>
+        log.Link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
 
     // A failure needs no report of its own: the outcomes go on waiting, and were printed as they began to.
     private async Task RetryAsync() => await FlushAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -57,7 +57,8 @@ internal static unsafe class Sha256
             {
                 Init = (delegate* unmanaged[SuppressGCTransition]<void*, int>)init;
                 Update = (delegate* unmanaged<void*, byte*, nuint, int>)NativeLibrary.GetExport(library, "SHA256_Update");
-                Final = (delegate* unmanaged[SuppressGCTransition]<byte*, void*, int>)NativeLibrary.GetExport(library, "SHA256_Final");
+                Final = (delegate* unmanaged[SuppressGCTransition]<byte*, void*, int>)NativeLibrary.GetExport(
+                    library, "SHA256_Final");
             }
         }
 

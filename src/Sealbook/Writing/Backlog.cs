@@ -37,7 +37,8 @@ internal sealed class Backlog(LogSite site, Action<DegradedEventArgs> notify)
         : $"sealbook: {cause.Code}: {Capacity:N0} records already wait in memory, so the outcome above was dropped";
 
     public static string Explain(DegradedEventArgs recovery) =>
-        $"sealbook: recording works again: {recovery.Buffered:N0} waiting records were written, {recovery.Dropped:N0} were dropped";
+        $"sealbook: recording works again: {recovery.Buffered:N0} waiting records were written, "
+        + $"{recovery.Dropped:N0} were dropped";
 
     /// <summary>
     /// Adds an outcome. If its operation was closed meanwhile, or never got its approval, it is recorded beside it rather

@@ -13,7 +13,8 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
     [ThreadStatic]
     private static JsonBuffer? _scratch;
 
-    public static string? CurrentTrace => Activity.Current is { } activity ? activity.RootId ?? activity.TraceId.ToHexString() : null;
+    public static string? CurrentTrace =>
+        Activity.Current is { } activity ? activity.RootId ?? activity.TraceId.ToHexString() : null;
 
     public Redactor Redactor => redactor;
 

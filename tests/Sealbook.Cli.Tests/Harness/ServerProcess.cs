@@ -56,7 +56,8 @@ internal class ServerProcess : IDisposable
     /// <param name="body">JSON.</param>
     /// <param name="key">An idempotency key.</param>
     /// <param name="headers">More headers, each as a name, a colon and a value.</param>
-    public async Task<Reply> SendAsync(string? token, string route, string? body = null, string? key = null, params string[] headers)
+    public async Task<Reply> SendAsync(
+        string? token, string route, string? body = null, string? key = null, params string[] headers)
     {
         using var response = await OpenAsync(token, route, body, key, headers);
         return new Reply(response.StatusCode, await response.Content.ReadAsStringAsync(), response.Headers);

@@ -79,7 +79,8 @@ public sealed class AccessTests : ServedShell
 
         AsAdmin("token revoke agent --reason leaked");
 
-        Assert.Equal("UNAUTHENTICATED", (await Server.SendAsync(Writer, "GET /v1/logs")).Is(HttpStatusCode.Unauthorized).At("code"));
+        Assert.Equal(
+            "UNAUTHENTICATED", (await Server.SendAsync(Writer, "GET /v1/logs")).Is(HttpStatusCode.Unauthorized).At("code"));
         Assert.Equal("TOKEN_EXPIRED", (await Server.SendAsync(brief, "GET /v1/logs")).Is(HttpStatusCode.Unauthorized).At("code"));
         Assert.Contains("UNAUTHENTICATED", Client.Run("run", "--", "touch", "ran").Exits(125).Error);
         Assert.False(HasRun);

@@ -126,7 +126,8 @@ public sealed class ApiTests : ServedShell
         Assert.Contains("needs TLS", Server.Shell.Run("serve", "--listen", "192.0.2.1:8377").Exits(2).Error);
         Assert.Contains("needs https", Client.Run("hook", "install", "codex", "--server", "http://192.0.2.1").Exits(2).Error);
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) = (new CertificateRequest("CN=test", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
+        var (request, names) =
+            (new CertificateRequest("CN=test", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
@@ -146,7 +147,8 @@ public sealed class ApiTests : ServedShell
     {
         await Start();
         var manual = File.ReadAllText(Path.Combine(Repository.Root, "docs", "server.md"));
-        var curl = Regex.Matches(manual, "```sh\n(.*?)```", RegexOptions.Singleline).Single(block => block.Value.Contains("curl"));
+        var curl =
+            Regex.Matches(manual, "```sh\n(.*?)```", RegexOptions.Singleline).Single(block => block.Value.Contains("curl"));
         var python = Path.Combine(Repository.Root, "examples", "python", "audited.py");
 
         Client.Script($"set -e\n{curl.Groups[1].Value}").Exits();

@@ -12,7 +12,8 @@ public sealed class ClientCommandTests : ServedShell
         await Start();
 
         Client.Run(Touch).Exits();
-        var receipts = Client.Pipe(string.Concat(Enumerable.Range(0, 2500).Select(n => $"{{\"tool\":\"t{n}\"}}\n")) + "{", "record");
+        var receipts =
+            Client.Pipe(string.Concat(Enumerable.Range(0, 2500).Select(n => $"{{\"tool\":\"t{n}\"}}\n")) + "{", "record");
         var id = Client.Pipe("""{"tool":"deploy"}""", "begin").Exits().Json.At("id")!;
         Client.Run("finish", id, "--result", "failure").Exits();
 
@@ -28,7 +29,8 @@ public sealed class ClientCommandTests : ServedShell
     public async Task Reading_commands_print_what_they_print_beside_the_log()
     {
         await Start();
-        Client.Pipe(string.Concat(Enumerable.Range(0, 1300).Select(n => $"{{\"tool\":\"t&{n % 7}\",\"user\":\"é\"}}\n")), "record").Exits();
+        var events = Enumerable.Range(0, 1300).Select(n => $$"""{"tool":"t&{{n % 7}}","user":"é"}""");
+        Client.Pipe(string.Join('\n', events), "record").Exits();
         Client.Run(Touch).Exits();
         AsAdmin("keys create --id k1 --allow-contract 0xabc --ttl 2h");
         AsAdmin("pause deploy*");
@@ -74,7 +76,8 @@ public sealed class ClientCommandTests : ServedShell
     {
         await Start();
         Server.Process.Signal("STOP");
-        var (hook, call) = (Host.Claude.Command("PreToolUse"), """{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"x"}}""");
+        var (hook, call) =
+            (Host.Claude.Command("PreToolUse"), """{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"x"}}""");
 
         // A frozen server keeps its port, so nothing else can answer there.
         var (run, proxy) = (Client.Start(Touch), Client.Start("mcp", "--", "sh", "-c", "cat >heard"));
@@ -174,7 +177,8 @@ public sealed class ClientCommandTests : ServedShell
 
         await Wait.Until(() => proxy.Out.Contains('\n'));
         Assert.Equal(Answer + "\n", proxy.Finish().Exits().Out);
-        Assert.Equal("server.started tool.call tool.call server.stopped", string.Join(' ', Events.Select(record => record.At("type"))));
+        Assert.Equal(
+            "server.started tool.call tool.call server.stopped", string.Join(' ', Events.Select(record => record.At("type"))));
         Assert.Equal(Server.Shell.Run("hash", """{"content":[]}""").Out.Trim(), Events[2].At("body.details.resultHash"));
     }
 }

@@ -17,7 +17,8 @@ public sealed class RemoteLogTests : ServedShell
         await Start("[[tools]]\nmatch = 'hashed'\ncapture = 'hash'");
         await using var log = Open(Writer);
         var (secret, hex) = (NewSecret(), $"0x{new string('a', 64)}");
-        var arguments = new { password = "hunter2", args = new[] { "--token", "xyzzy" }, text = $"{secret} {new string('é', 900)}" };
+        var arguments =
+            new { password = "hunter2", args = new[] { "--token", "xyzzy" }, text = $"{secret} {new string('é', 900)}" };
         ToolCall Call(string tool) => new(tool, arguments)
         {
             Reason = $"used {secret}",
@@ -35,7 +36,8 @@ public sealed class RemoteLogTests : ServedShell
         var stored = Events.ConvertAll(record => string.Join(
             ',',
             record.EnumerateObject().Concat(record.GetProperty("body").EnumerateObject())
-                .Where(member => member.Name is not ("seq" or "ts" or "id" or "via" or "retry" or "prev" or "body" or "salt" or "sig"))));
+                .Where(member =>
+                    member.Name is not ("seq" or "ts" or "id" or "via" or "retry" or "prev" or "body" or "salt" or "sig"))));
         Assert.Equal(stored[2..], stored[..2]);
         Assert.Contains(hex, stored[0]);
     }
@@ -49,7 +51,8 @@ public sealed class RemoteLogTests : ServedShell
 
         await log.AppendAsync(new ToolCall("look"), Cancellation);
         var key = await log.Guard.CreateKeyAsync(new SessionKeyOptions { Id = "k" }, "ignored", Cancellation);
-        var result = await log.RunAsync(new ToolCall("pay") { SessionKey = key.Id, AmountUsd = 5 }, _ => Task.FromResult(7), Cancellation);
+        var result =
+            await log.RunAsync(new ToolCall("pay") { SessionKey = key.Id, AmountUsd = 5 }, _ => Task.FromResult(7), Cancellation);
         await log.Guard.StopAsync("ignored", cancellationToken: Cancellation);
 
         var status = await log.Guard.GetStatusAsync(Cancellation);
@@ -82,7 +85,8 @@ public sealed class RemoteLogTests : ServedShell
         await Start();
         await using var log = Open(Writer);
 
-        var result = await log.RunAsync(new ToolCall("pay"), _ => Task.FromResult(AsAdmin("token revoke agent").ExitCode), Cancellation);
+        var result =
+            await log.RunAsync(new ToolCall("pay"), _ => Task.FromResult(AsAdmin("token revoke agent").ExitCode), Cancellation);
 
         Assert.Equal((0, 1), (result, Events.Count));
         Assert.Matches("(?s)AUDIT-DEGRADED.*UNAUTHENTICATED.*is not in the log", _printed.ToString());
@@ -149,7 +153,8 @@ public sealed class RemoteLogTests : ServedShell
 
         public Func<HttpResponseMessage>? Impostor { get; set; }
 
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request, CancellationToken cancellationToken)
         {
             Sent += request.Content is null ? "" : await request.Content.ReadAsStringAsync(cancellationToken);
             var answer = IsCut ? null : Impostor?.Invoke() ?? await base.SendAsync(request, cancellationToken);

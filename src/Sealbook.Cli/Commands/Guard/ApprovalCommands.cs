@@ -23,7 +23,8 @@ internal static class ApprovalCommands
             return new Done(
                 grant is not null
                     ? $"Approved, with later calls of {grant.Tool} until "
-                        + $"{(grant.ExpiresAt is { } end ? $"{GuardView.Time(end)} or " : "")}`sealbook grants revoke {grant.Id}`."
+                        + $"{(grant.ExpiresAt is { } end ? $"{GuardView.Time(end)} or " : "")}"
+                        + $"`sealbook grants revoke {grant.Id}`."
                 : scope == given ? "Approved."
                 : "Approved once only: `sealbook approvals` shows which scopes an operation can have.",
                 json => json.Add("approved", true).Add("scope", given.Word()).Add("tokenId", grant?.Id));

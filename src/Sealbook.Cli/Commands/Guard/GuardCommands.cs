@@ -108,5 +108,6 @@ internal static class GuardCommands
 
     /// <summary>Tells whoever started a command why it has not gone ahead yet.</summary>
     public static void SayWaiting(AwaitedConfirmation awaited) => Messages.Note(
-        $"waiting until {GuardView.Time(awaited.ExpiresAt)} for a Tier {(int)awaited.Tier} confirmation: sealbook approve {awaited.Id}");
+        $"waiting until {GuardView.Time(awaited.ExpiresAt)} for a Tier {(int)awaited.Tier} confirmation: "
+        + $"sealbook approve {awaited.Id}");
 }

@@ -31,7 +31,8 @@ internal static class KeysCommand
             var (key, kind, onlyLive) = (parsed.GetValue(id), TypeOf(parsed.GetValue(type)), parsed.GetValue(active));
             if (key is null && kind is null)
             {
-                var none = onlyLive ? "No session key is live." : "There are no session keys. `sealbook keys create` registers one.";
+                var none =
+                    onlyLive ? "No session key is live." : "There are no session keys. `sealbook keys create` registers one.";
                 return List(Keys(parsed, site, onlyLive), asJson, none, GuardView.Key);
             }
 

@@ -57,7 +57,8 @@ internal static class HookInstallCommand
         var (parsed, host) = (job.Parsed, job.Settings.Host.Name);
 
         // A host runs its hooks in a folder and an environment of its own choice.
-        string[] flags = [.. LogFlags(parsed), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
+        string[] flags =
+            [.. LogFlags(parsed), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
         job.Installer.Install(
             name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
         Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
@@ -113,7 +114,8 @@ internal static class HookInstallCommand
         var tokenFile = PathFlag(parsed, ServerOption.TokenFile, ServerOption.TokenFileVariable);
         if (tokenFile is [])
         {
-            Messages.Note($"without --token-file, the host must pass {ServerOption.TokenVariable} to its hooks, or they deny every call");
+            Messages.Note(
+                $"without --token-file, the host must pass {ServerOption.TokenVariable} to its hooks, or they deny every call");
         }
 
         return [ServerOption.Server.Name, ServerLink.Checked(server), .. tokenFile, .. log];

@@ -74,7 +74,8 @@ internal sealed class HookProcess(string[] args, List<string> operands)
 
         // A confirmation lapses before the deadline, so that there is time to record that it did.
         var lapse = DateTimeOffset.UtcNow + (_deadline * 0.9) - Elapsed;
-        new HookCall(payload, named, HookOptions.Given(parsed)).RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse).Await();
+        var call = new HookCall(payload, named, HookOptions.Given(parsed));
+        call.RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse).Await();
         Answer(stage == HookStage.BeforeTool ? named.NoObjection(payload.EventName ?? _eventArgument) : default);
     }
 
@@ -113,7 +114,8 @@ internal sealed class HookProcess(string[] args, List<string> operands)
 
     private IHookLog Open(ParseResult parsed, HookStage stage)
     {
-        if (parsed.Remote(options => options.Timeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2))) is { } remote)
+        var timeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2));
+        if (parsed.Remote(options => options.Timeout = timeout) is { } remote)
         {
             return new RemoteHookLog(remote);
         }

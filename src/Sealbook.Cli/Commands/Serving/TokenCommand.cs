@@ -49,7 +49,8 @@ internal static class TokenCommand
                 {
                     var body = Payload.Of(json => json.Add("name", terms.Name).Add("role", may.Word()).Add("log", terms.Log)
                         .Add("ttl", parsed.GetValue(ttl)));
-                    var request = new ServerRequest(HttpMethod.Post, Route) { Body = body.Utf8Json.ToArray(), IsRepeatable = false };
+                    var request =
+                        new ServerRequest(HttpMethod.Post, Route) { Body = body.Utf8Json.ToArray(), IsRepeatable = false };
                     var issued = parsed.Ask(request, "token")!.Value;
                     return Print(asJson, issued.Text("token"), json => json.AddMembers(issued, except: []));
                 }
@@ -85,7 +86,8 @@ internal static class TokenCommand
                 var step = ServerRequest.Step(id.StartsWith(CredentialDesk.SecretPrefix, StringComparison.Ordinal)
                     ? throw AuditException.Invalid("through a server, give the token's id or name, and not the token itself")
                     : id);
-                var answer = parsed.Ask(new ServerRequest(HttpMethod.Delete, $"{Route}/{step}").With("reason", why), "revoked")!.Value;
+                var answer =
+                    parsed.Ask(new ServerRequest(HttpMethod.Delete, $"{Route}/{step}").With("reason", why), "revoked")!.Value;
                 return Print(asJson, $"Revoked {answer.Text("id")}.", json => json.AddMembers(answer, except: []));
             }
 
@@ -106,7 +108,8 @@ internal static class TokenCommand
                     : throw AuditException.Invalid("a writer may not read, so it cannot sign in to the page");
                 if (UsesServer(parsed))
                 {
-                    throw AuditException.Invalid("a link is made under the server's account; elsewhere, paste a token into the page");
+                    throw AuditException.Invalid(
+                        "a link is made under the server's account; elsewhere, paste a token into the page");
                 }
 
                 var link = AtDesk(parsed, create: true, desk => LinkAsync(desk, may, page, parsed.GetValue(GlobalOptions.Log)));
