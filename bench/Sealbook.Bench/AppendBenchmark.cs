@@ -33,10 +33,10 @@ internal static class AppendBenchmark
             () => Transfers(bench, 256));
         Report.Figure("Bare 520-byte append and fsync (the floor)", $"{rates[0]:N0} /s");
         Report.AtLeast("Append, 1 caller", $"{rates[1]:N0} /s", rates[1] / rates[0], "floor", 0.75);
-        Report.Figure("Append, 16 callers", $"{$"{rates[2]:N0} /s",-20} {rates[2] / rates[0]:0.00} x floor");
+        Report.Ratio("Append, 16 callers", $"{rates[2]:N0} /s", rates[2] / rates[0], "floor");
         Report.AtLeast("Append, 256 callers", $"{rates[3]:N0} /s", rates[3] / rates[0], "floor", 25);
-        Report.Figure("Operation under a session key, 1 caller", $"{$"{rates[4]:N0} /s",-20} {rates[4] / rates[0]:0.00} x floor");
-        Report.Figure("The same, 256 callers", $"{$"{rates[5]:N0} /s",-20} {rates[5] / rates[0]:0.00} x floor");
+        Report.Ratio("Operation under a session key, 1 caller", $"{rates[4]:N0} /s", rates[4] / rates[0], "floor");
+        Report.Ratio("The same, 256 callers", $"{rates[5]:N0} /s", rates[5] / rates[0], "floor");
     }
 
     /// <summary>Runs callers for one round, each awaiting its step before the next, and returns the steps a second.</summary>
@@ -56,7 +56,7 @@ internal static class AppendBenchmark
         return counts.Sum() / Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
 
-    private static double Appends(Workbench bench, int callers)
+    public static double Appends(Workbench bench, int callers)
     {
         using var log = OpenGuarded(bench);
         return RateOf(callers, number => log.AppendAsync(Events[number % Events.Length]));

@@ -44,8 +44,8 @@ internal sealed partial class PostgresBenchmark(Workbench bench, Cluster cluster
             3, () => Pgbench(clients), () => Record(1, 256), () => Record(3, 255), () => Pgbench(1), () => Record(1, 1));
         Report.Figure($"pgbench, one row of {length} bytes, at its best: {clients} clients", $"{rates[0]:N0} /s");
         Report.AtLeast("Append on PostgreSQL, 256 callers", $"{rates[1]:N0} /s", rates[1] / rates[0], "pgbench", 1);
-        Report.Figure("The same, spread over three writers", $"{$"{rates[2]:N0} /s",-20} {rates[2] / rates[0]:0.00} x pgbench");
-        Report.Figure("The same, 1 caller", $"{$"{rates[4]:N0} /s",-20} {rates[4] / rates[3]:0.00} x pgbench with 1 client");
+        Report.Ratio("The same, spread over three writers", $"{rates[2]:N0} /s", rates[2] / rates[0], "pgbench");
+        Report.Ratio("The same, 1 caller", $"{rates[4]:N0} /s", rates[4] / rates[3], "pgbench with 1 client");
     }
 
     private double Pgbench(int clients)

@@ -4,12 +4,16 @@ using Sealbook.Bench;
 (string Name, Action<Workbench> Run)[] benchmarks =
 [
     ("append", AppendBenchmark.Run),
+    ("peers", PeerBenchmark.Run),
+    ("size", SizeBenchmark.Run),
     ("stream", StreamBenchmark.Run),
     ("import", ImportBenchmark.Run),
     ("query", QueryBenchmark.Run),
     ("mcp", McpBenchmark.Run),
     ("hook", HookBenchmark.Run),
+    ("server", ServerBenchmark.Run),
     ("postgres", PostgresBenchmark.Run),
+    ("scale", ScaleBenchmark.Run),
 ];
 
 var records = args is [_, "--records", var count, ..] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;

@@ -56,9 +56,9 @@ internal static class QueryBenchmark
             11, () => bench.Seconds(OnBig(bench, "list", "--trace", trace)), () => bench.Seconds(OnBig(bench, "stats")));
         Report.AtLeast("list --trace", $"{ours[0] * 1000:0.0} ms", jq[0] / ours[0], "the speed of jq", 50);
         Report.AtLeast("stats", $"{ours[1] * 1000:0.0} ms", jq[1] / ours[1], "the speed of jq", 10);
-        Report.Figure(
+        Report.Ratio(
             "list --search, which reads every record",
-            $"{$"{jq[2]:0.00} s",-20} {jq[0] / jq[2]:0.00} x the speed of jq");
+            $"{jq[2]:0.00} s", jq[0] / jq[2], "the speed of jq");
     }
 
     private static void Flatness(Workbench bench)
@@ -106,6 +106,6 @@ internal static class QueryBenchmark
         Report.Memory("verify with an index", bench.Measure(verify).PeakMegabytes);
         DeleteIndex(bench);
         var bare = Report.Medians(3, () => bench.Seconds(verify))[0];
-        Report.Figure("verify with an index", $"{$"{warm:0.00} s",-20} {warm / bare:0.00} x without one");
+        Report.Ratio("verify with an index", $"{warm:0.00} s", warm / bare, "without one");
     }
 }

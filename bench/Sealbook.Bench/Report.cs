@@ -22,6 +22,9 @@ internal static class Report
 
     public static void Figure(string what, string measured) => Console.WriteLine($"{what,-58} {measured}");
 
+    public static void Ratio(string what, string measured, double ratio, string of) =>
+        Figure(what, $"{measured,-20} {ratio:0.00} x {of}");
+
     public static void AtLeast(string what, string measured, double ratio, string of, double target) =>
         Judge(what, $"{measured,-20} {ratio:0.00} x {of}", $"at least {target}", ratio >= target);
 

@@ -47,8 +47,8 @@ internal static class StreamBenchmark
             seconds[1] / seconds[0],
             "an empty log",
             1.2);
-        Report.Figure(
+        Report.Ratio(
             "prove in the large log, as a process",
-            $"{$"{seconds[3] * 1000:0.0} ms",-20} {seconds[3] / seconds[2]:0.00} x an empty log");
+            $"{seconds[3] * 1000:0.0} ms", seconds[3] / seconds[2], "an empty log");
     }
 }

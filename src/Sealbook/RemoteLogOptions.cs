@@ -1,5 +1,4 @@
 using Sealbook.Access;
-using Sealbook.Guard;
 using Sealbook.Settings;
 
 namespace Sealbook;

@@ -125,4 +125,14 @@ public sealed class RecordTests : IDisposable
 
         Assert.Equal("", open.Exits().Out);
     }
+
+    [Fact]
+    public void Finish_warns_of_input_that_it_was_not_told_to_read()
+    {
+        var id = _shell.Pipe("""{"tool":"t"}""", "begin").Exits().Json.At("id")!;
+
+        var ended = _shell.Script("mkfifo in; exec 3<>in; echo '{}' >&3; sealbook finish \"$1\" <&3", id).Exits();
+
+        Assert.Contains("end the command with -", ended.Error);
+    }
 }

@@ -25,6 +25,12 @@ internal static class FinishCommand
                 throw AuditException.Invalid($"--result says {outcome.Result!.Value.Word()}, and the input says {stated.Word()}");
             }
 
+            if (outcome.Result is null && parsed.GetValue(file) is null && StandardStream.In.HasUnreadInput)
+            {
+                // It cannot be read on a guess: it may be the rest of a script, or of the lines that a loop works through.
+                Messages.Warning("the input on stdin is not read, so this records success; end the command with - to read it");
+            }
+
             var receipt = Finish(parsed, parsed.GetRequiredValue(id), outcome);
             if (receipt.Status == RecordStatus.Durable)
             {

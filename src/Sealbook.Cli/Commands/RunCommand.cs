@@ -98,7 +98,8 @@ internal static class RunCommand
         catch (Win32Exception error)
         {
             var (status, cause) = ReportUnstarted(words[0], error);
-            operation.FinishAsync(new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause }).Await();
+            var outcome = new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause };
+            operation.FinishAsync(outcome.With(Member.Details, Evidence.Unstarted)).Await();
             return new Ending(status, null);
         }
         catch (OperationCanceledException)

@@ -3,7 +3,6 @@ using System.Text;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
-using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Query;
 using Sealbook.Query.Exporting;
@@ -96,8 +95,11 @@ internal static class VerifyCommand
         : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Path.GetFullPath(path))
         : null;
 
+    // Every key has a plus sign, and no white space.
     private static string? GivenVkey(ParseResult parsed) =>
-        parsed.GetValue(Vkey) is var given && File.Exists(given) ? new Input(given).ReadText(MaxNoteBytes) : given;
+        parsed.GetValue(Vkey) is { } given && (File.Exists(given) || (given.Contains('.') && !given.AsSpan().ContainsAny("+ ")))
+            ? new Input(given).ReadText(MaxNoteBytes)
+            : parsed.GetValue(Vkey);
 
     private static VerificationReport VerifyLog(ParseResult parsed, string? folder)
     {

@@ -25,14 +25,11 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
     public bool IsClosed { get; private set; }
 
     /// <summary>Whether a short write would return at once.</summary>
-    public bool HasRoom
-    {
-        get
-        {
-            var request = new PollRequest(descriptor, Writable, 0);
-            return Poll(ref request, 1, 0) > 0;
-        }
-    }
+    public bool HasRoom => EventsNow(Writable) != 0;
+
+    /// <summary>Whether it is a pipe with bytes in it.</summary>
+    public bool HasUnreadInput =>
+        (EventsNow(Readable) & Readable) != 0 && OpenFile.StampOf($"/dev/fd/{descriptor}") is { IsPipe: true };
 
     public override int Read(Span<byte> buffer)
     {
@@ -57,6 +54,12 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
                 WaitOrThrow(Writable, "write");
             }
         }
+    }
+
+    private short EventsNow(short wanted)
+    {
+        var request = new PollRequest(descriptor, wanted, 0);
+        return Poll(ref request, 1, 0) > 0 ? request.Happened : default;
     }
 
     // A parent such as Node.js hands over pipes that do not block.

@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using System.Threading.Channels;
 using Sealbook.Remote;
 
 namespace Sealbook.Query.Remote;
@@ -8,7 +8,7 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail) : IRow
 {
     private const string DataPrefix = "data: ";
 
-    private BlockingCollection<AuditRow>? _arrived;
+    private Channel<AuditRow>? _arrived;
     private IEnumerator<AuditRow?>? _events;
 
     public List<AuditRow> Start(int count)
@@ -27,16 +27,16 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail) : IRow
     {
         if (_arrived is null)
         {
-            _arrived = new(boundedCapacity: 10_000);
+            _arrived = Channel.CreateBounded<AuditRow>(10_000);
             new Thread(Listen) { IsBackground = true }.Start();
         }
 
-        while (_arrived.TryTake(out var row))
+        while (_arrived.Reader.TryRead(out var row))
         {
             yield return row;
         }
 
-        if (_arrived.IsCompleted)
+        if (_arrived.Reader.Completion.IsCompleted)
         {
             throw Ended();
         }
@@ -71,10 +71,10 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail) : IRow
     {
         while (MoveNext() && _events!.Current is { } row)
         {
-            _arrived!.Add(row);
+            _arrived!.Writer.WriteAsync(row).AsTask().Wait();
         }
 
-        _arrived!.CompleteAdding();
+        _arrived!.Writer.Complete();
     }
 
     private AuditException Ended() => link.Unreachable(tail, "it ended the tail, as it does when it stops or the token ends");

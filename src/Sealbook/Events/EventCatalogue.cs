@@ -8,6 +8,9 @@ internal static class EventCatalogue
         { Type: "governance.event", Result: AuditResult.Denied } =>
             DescriptionTemplate.Fill("Governance of proposal[ {proposal}]: rejected[ by {approver}]", item),
         { Result: AuditResult.Denied } => DescribeUnstarted(item, "Tried to"),
+        { Result: AuditResult.Cancelled or AuditResult.Timeout or AuditResult.EmergencyStopped or AuditResult.Error }
+            when item.Authorization?.Type == AuthorizationType.Denied || Guard.Evidence.IsUnstarted(item) =>
+            DescribeUnstarted(item, "Tried to"),
         _ => DescriptionTemplate.Fill(TemplateOf(item.Type), item),
     };
 

@@ -51,6 +51,7 @@ internal static class EventParser
         {
             var name = reader.ValueSpan;
             var info = reader.ValueIsEscaped ? MemberInfo.Find(reader.Text()) : MemberInfo.Find(name);
+            info ??= MemberInfo.FindRespelt(reader.Text());
             reader.Read();
             var value = reader.TakeValue(json);
             if (info is null || info.Kind == MemberKind.Own)

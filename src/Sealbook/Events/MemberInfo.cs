@@ -123,6 +123,16 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
 
     public static MemberInfo? Find(string name) => Find(Encoding.UTF8.GetBytes(name));
 
+    /// <summary>A caller's member in another case or with joints, as in <c>Tier</c>, which must not pass for a detail.</summary>
+    public static MemberInfo? FindRespelt(string name)
+    {
+        var letters = name.Length > 32 ? "" : string.Concat(name.Where(IsNoJoint));
+        return Array.Find(
+            Table, info => info.Kind != MemberKind.Own && info.Name.Equals(letters, StringComparison.OrdinalIgnoreCase));
+
+        static bool IsNoJoint(char letter, int index) => index == 0 || letter is not ('_' or '-');
+    }
+
     private static byte SlotOf(ReadOnlySpan<byte> name) =>
         name.IsEmpty ? default : (byte)((name.Length * 43) + (name[0] * 7) + (name[^1] * 29));
 

@@ -17,8 +17,10 @@ internal static class Evidence
 
         // 124 is from timeout(1), and above 128 a signal ended the command: at any point in its work.
         (AuditResult.Failure or AuditResult.Error, _) => outcome.ExitCode is not (124 or > 128),
-        _ => outcome.Details?.ToElement().Find("started")?.Scalar() == "false",
+        _ => IsUnstarted(outcome),
     };
+
+    public static bool IsUnstarted(AuditEvent outcome) => outcome.Details?.ToElement().Find("started")?.Scalar() == "false";
 
     /// <summary>Whether an event used its key. Its amount is what was attempted, so the result alone decides.</summary>
     public static bool ShowsUse(AuditEvent item, AuditResult result) =>

@@ -8,6 +8,8 @@ internal readonly record struct FileStamp(ulong Device, ulong Inode, long Length
 {
     public bool IsRegularFile => (Mode & 0xF000) == 0x8000;
 
+    public bool IsPipe => (Mode & 0xF000) == 0x1000;
+
     public bool IsSameFile(FileStamp other) => Device == other.Device && Inode == other.Inode;
 }
 

@@ -75,7 +75,9 @@ internal sealed class NameRules(RedactionSettings settings)
         {
             "passwords" or "passphrase" or "secrets" or "mnemonic" or "mnemonics" or "credential" or "credentials" or "creds"
                 or "authorization" or "authorisation" or "cookie" or "cookies" or "apikeys" or "privkey" or "secretkey"
-                or "accesskey" or "toolargs" or "sshpass" => Secrecy.Always,
+                or "accesskey" or "toolargs" or "sshpass" or "passcode" => Secrecy.Always,
+            "cvv" or "cvc" or "otp" or "totp" when ends => Secrecy.Always,
+            "code" or "codes" when before is "recovery" or "backup" => Secrecy.Always,
             "auth" or "jwt" or "bearer" when ends => Secrecy.Always,
             "key" or "keys" when Vocabulary.MakesKeySecret(before) => Secrecy.Always,
             "key" when ends && index > 0 && !name.ContainsAnyInRange('a', 'z') && !Vocabulary.MakesKeyPublic(before) =>

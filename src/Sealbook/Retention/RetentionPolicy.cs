@@ -14,11 +14,12 @@ internal sealed record RetentionPolicy(RetentionSettings Settings, DateTimeOffse
 
     /// <summary>
     /// For a pass that nobody asked for. Just after a large jump of the clock it counts from before the jump, so a wrong
-    /// clock deletes nothing, and a log that is seldom written is still pruned, one visit late.
+    /// clock deletes nothing, and a log that is seldom written is still pruned, one visit late. Nor does it follow a policy
+    /// that has only just been shortened.
     /// </summary>
     public static RetentionPolicy Cautious(RetentionSettings settings, LogState state, DateTimeOffset now) =>
         new(
-            settings,
+            Lifetimes.Of(settings).AtLeast(state.Retention?.FloorAt(now)).ApplyTo(settings),
             state.Jump is var (from, to) && now - to < JumpWait && from < now ? from
                 : now - state.Clock > LogState.LargeJump ? state.Clock
                 : now);

@@ -14,7 +14,7 @@ public sealed record RetentionSettings
 
     /// <summary>
     /// The records that stay whole for ever. Setting it replaces the default rules, and applies to records written from
-    /// then on. <c>log.*</c>, <c>guard.*</c>, <c>key.created</c> and <c>key.revoked</c> are kept whatever it says,
+    /// then on. <c>log.*</c>, <c>guard.*</c> and the start and end of a session key are kept whatever it says,
     /// except routine heartbeats.
     /// </summary>
     public IReadOnlyList<KeepRule> KeepForever { get; init; } =

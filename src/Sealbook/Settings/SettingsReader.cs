@@ -36,6 +36,7 @@ internal static class SettingsReader
         {
             null => null,
             "" => throw table.Error("key_path", "must not be empty"),
+            ['$', ..] => throw table.Error("key_path", "cannot name a variable; ~ stands for the home folder"),
             var path => table.Build(() => Paths.Absolute(Path.Combine(baseFolder, Paths.ExpandHome(path)))),
         },
     };

@@ -53,6 +53,10 @@ internal static class KeyFile
         return signer;
     }
 
+    /// <summary>Whether the file is a signed-note private key of that name.</summary>
+    public static bool IsNamed(string path, string origin) =>
+        OpenFile.ReadAll(path, MaxFileLength).AsSpan().StartsWith(Encoding.UTF8.GetBytes($"{NotePrefix}{origin}+"));
+
     public static void WriteSecret(Disk disk, string path, byte[] secret) =>
         disk.Publish(path, Encoding.ASCII.GetBytes(Convert.ToHexStringLower(secret) + "\n"));
 
@@ -100,5 +104,5 @@ internal static class KeyFile
     private static AuditException Malformed(string path) => new(
         ErrorCodes.KeyInvalid,
         $"{path} is not a key: expected a signed-note private key, an Ed25519 key in PEM, or 32 bytes as hex or base64. "
-        + "Restore the file, or run `sealbook repair --reason TEXT` to start again with a new key");
+        + "Correct signing.key_path or restore the file. If a log's key is lost, `sealbook repair --reason TEXT` starts again");
 }

@@ -44,7 +44,8 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
 
     /// <summary>
     /// Erases every private key but <paramref name="vkey"/>, once a commit by that key is durable. HMAC secrets stay,
-    /// because nothing else can check what they signed, and so does a <c>key_path</c> that another log uses.
+    /// because nothing else can check what they signed, and so does a <c>key_path</c> that another log uses or
+    /// that never was this log's key.
     /// </summary>
     public void EraseAllBut(string? vkey)
     {
@@ -57,7 +58,7 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
         }
 
         if (vkey is not null && !HmacSigner.IsNamedBy(vkey) && SuccessorPath(vkey) is { } successor
-            && OpenFile.StampOf(successor) is not null && !keyring.OtherLogsThan(origin).Any(MayUseKeyPath))
+            && OpenFile.StampOf(successor) is not null && IsKeyPathOwn() && !keyring.OtherLogsThan(origin).Any(MayUseKeyPath))
         {
             keyring.Disk.Rename(successor, keyring.KeyPath!);
             keyring.Disk.SyncFolder(Disk.ParentOf(successor));
@@ -83,6 +84,20 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
     private static bool MayUseKeyPath(KnownLog other) =>
         OpenFile.StampOf(other.AnchorPath) is not null
         && !OpenFile.NamesIn(other.Folder).Exists(name => Path.GetExtension(name) is ".key" or ".hmac");
+
+    // The log's first key may be in any form. Each later one was written here, under the log's name.
+    private bool IsKeyPathOwn()
+    {
+        try
+        {
+            using var first = keyring.Find(origin) is { } known ? ReadIfNamed(keyring.KeyPath, known.TrustedVkey) : null;
+            return first is not null || OpenFile.StampOf(keyring.KeyPath!) is null || KeyFile.IsNamed(keyring.KeyPath!, origin);
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.KeyInvalid)
+        {
+            return false;
+        }
+    }
 
     private string OwnPath(string vkey) =>
         Path.Combine(Folder, SealKey.IdOf(vkey) + (HmacSigner.IsNamedBy(vkey) ? ".hmac" : ".key"));

@@ -99,9 +99,14 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
             ?? Check(RecordForm.Summary, minWholeDays, !isCovering && done.Summarized > 0, RecordForm.Stub);
 
         Damage? Check(RecordForm made, int days, bool applies, RecordForm formNow) =>
-            applies && pass.DaysFor(made) < days
-                ? TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set")
-                : null;
+            !applies || pass.DaysFor(made) >= days ? null
+            : TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set") is not { } damage ? null
+            : isCovering ? damage
+            : Illegal(
+                report,
+                damage.Seq!.Value,
+                $"retention (seq {pass.Seq}) pruned this segment by a policy of {pass.DaysFor(made)} days, below the minimum of "
+                + $"{days} that you set, and a later pass hides which records it took");
     }
 
     private Damage? TooYoung(

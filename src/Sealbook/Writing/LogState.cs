@@ -4,6 +4,7 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard.State;
 using Sealbook.Json;
+using Sealbook.Retention;
 using Sealbook.Sealing;
 
 namespace Sealbook.Writing;
@@ -35,6 +36,8 @@ internal sealed class LogState
     /// <summary>The keyed hash of the settings that were last recorded.</summary>
     public string? SettingsHash { get; private set; }
 
+    public PolicyHistory? Retention { get; private set; }
+
     public Dictionary<string, OpenOperation> Open { get; } = [];
 
     public GuardState Guard { get; private init; } = new();
@@ -53,6 +56,7 @@ internal sealed class LogState
             Clock = json.GetProperty("clock").Time(),
             Jump = json.Find("jump") is { } jump ? (jump.GetProperty("from").Time(), jump.GetProperty("to").Time()) : null,
             SettingsHash = json.Find("settingsHash")?.Text(),
+            Retention = json.Optional("retention") is { } retention ? PolicyHistory.Read(retention) : null,
             Guard = json.Find("guard") is { } guard ? GuardState.Read(guard) : new(),
             Access = AccessBook.Read(json),
         };
@@ -77,7 +81,8 @@ internal sealed class LogState
 
     public JsonBuffer WriteTo(JsonBuffer json)
     {
-        json.StartObject().Add("clock", Clock).Add("settingsHash", SettingsHash);
+        json.StartObject().Add("clock", Clock).Add("settingsHash", SettingsHash)
+            .AddObject("retention", Retention, PolicyHistory.Write);
         if (Jump is var (from, to))
         {
             json.Name("jump"u8).StartObject().Add("from", from).Add("to", to).EndObject();
@@ -129,12 +134,21 @@ internal sealed class LogState
         }
         else if (fields.IsOwn(EventTypes.Settings) || fields.IsOwn(EventTypes.Created))
         {
-            SettingsHash = fields.Element(Member.Params).Find("settingsHash")?.Text();
+            NoteSettings(fields.Element(Member.Params));
         }
 
         Closed.Expire(time);
         Guard.Apply(seq, time, leaf, fields, closed);
         Access = Access.After(time, fields);
         Observer?.Invoke(seq, fields);
+    }
+
+    private void NoteSettings(JsonElement recorded)
+    {
+        SettingsHash = recorded.Find("settingsHash")?.Text();
+        if (recorded.Find("settings")?.Find("retention") is { } retention && Lifetimes.OfRecorded(retention) is var days)
+        {
+            Retention = Retention?.After(days, Clock) ?? new(days);
+        }
     }
 }

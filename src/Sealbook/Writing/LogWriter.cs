@@ -2,6 +2,7 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Platform;
+using Sealbook.Retention;
 using Sealbook.Sealing;
 using Sealbook.Storage;
 using Sealbook.Trust;
@@ -203,6 +204,13 @@ internal sealed class LogWriter : IDisposable
         // Once for each process, or two with different settings would record a change at every turn.
         if (!_hasCommitted && !_site.Options.AreSettingsStandIn && commit.State.SettingsHash != _settings.Hash)
         {
+            if (commit.State.Retention?.IsShortenedBy(Lifetimes.Of(_site.Settings.Retention)) == true)
+            {
+                _site.Report(
+                    $"sealbook: warning: these settings ({_site.SettingsFile ?? "no file"}) keep records for less time than the "
+                    + $"log's last ones. If they are still in use in {PolicyHistory.Grace.Days} days, they will prune it");
+            }
+
             commit.Add(Draft.Own(EventTypes.Settings, commit.Now, _settings.WriteMembers));
         }
     }

@@ -122,6 +122,15 @@ public sealed class EventInputTests : IDisposable
             "hunter",
             Assert.Throws<AuditException>(() => AuditEvent.Parse("{\"a\":tru,\"password\":\"hunter2\"}")).Message);
 
+    [Fact]
+    public void A_member_in_another_spelling_is_that_member_and_no_detail()
+    {
+        var item = AuditEvent.Parse("""{"Tool":"pay","TIER":1,"amount_usd":5000,"_user":"x","Seq":3}""");
+
+        Assert.Equal(("pay", Tier.One, 5000m), (item.Tool, item.Tier, item.AmountUsd));
+        Assert.Equal("""{"_user":"x","Seq":3}""", $"{item.Details}");
+    }
+
     private async Task<JsonElement> Store(string json)
     {
         await _home.AppendAsync(AuditEvent.Parse(json));

@@ -141,6 +141,26 @@ public sealed class RetentionTests : IDisposable
         }
     }
 
+    [Fact]
+    public async Task By_itself_it_follows_a_shortened_policy_only_after_a_week()
+    {
+        _home.HasBackgroundUpkeep = true;
+        _home.WriteSettings("retention.enabled = false");
+        await _home.AppendAsync(1);
+        await RetainAfter(100);
+        _home.WriteSettings("");
+
+        foreach (var (days, expected) in new[] { (1, "whole"), (5, "whole"), (3, "stub") })
+        {
+            _clock.Advance(TimeSpan.FromDays(days));
+            await using var log = _home.Open();
+            await log.MaintenanceIdle;
+            Assert.Equal(expected, FormOf(1));
+        }
+
+        Assert.Contains("keep records for less time", _home.Diagnostics);
+    }
+
     private static ToolCall Pending(string tool) => new(tool, new { a = 1 }) { Result = AuditResult.Pending };
 
     private string FormOf(int seq) =>

@@ -145,6 +145,37 @@ public sealed class KeyTests : IDisposable
         Assert.Equal(1, (await stillWritable.AppendAsync(new ToolCall("t"))).Seq);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_rotation_leaves_a_file_alone_that_never_was_the_key_of_the_log(bool isKey)
+    {
+        await _home.AppendAsync(1);
+        var (path, content) = (Path.Combine(_home.Home, "mine"), isKey ? RandomNumberGenerator.GetHexString(64) : "my notes");
+        File.WriteAllText(path, content);
+        _home.WriteSettings($"signing.key_path = '{path}'");
+
+        await using (var log = _home.Open())
+        {
+            await log.RotateSignerAsync();
+        }
+
+        await _home.AppendAsync(1);
+        Assert.Equal(content, File.ReadAllText(path));
+        _home.AssertIntact();
+    }
+
+    [Fact]
+    public void No_log_starts_in_a_folder_whose_cache_belongs_to_something_else()
+    {
+        var mine = Path.Combine(Directory.CreateDirectory(_home.CacheFolder).FullName, "mine");
+        File.WriteAllText(mine, "");
+
+        Assert.Contains("holds other files", Assert.Throws<AuditException>(_home.Open).Message);
+
+        Assert.Equal([mine], Directory.GetFiles(_home.Folder, "*", SearchOption.AllDirectories));
+    }
+
     [Fact]
     public async Task A_moved_log_goes_on_and_a_copy_is_readable_but_not_writable()
     {

@@ -181,6 +181,9 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
 
     private static string TornPrefix(long nextSeq) => $"torn-{nextSeq}-";
 
+    private static bool HoldsForeignFiles(string subfolder) =>
+        OpenFile.NamesIn(subfolder).Exists(name => !name.StartsWith(StagedFile.Prefix, StringComparison.Ordinal));
+
     private static TornBytes Describe(string path)
     {
         using var file = OpenFile.ForReading(path) ?? throw new FileNotFoundException($"{path} is gone");
@@ -204,6 +207,13 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     // A folder that the user made for the log is closed to others. One that holds other things is theirs to manage.
     private void PrepareNewFolder()
     {
+        // What is in these would be taken for Sealbook's own, and in time moved or deleted.
+        string[] own = [folder.Cache, folder.Archives, folder.Recovered, folder.Witnessed];
+        if (Array.Find(own, HoldsForeignFiles) is { } taken)
+        {
+            throw new IOException($"a new log needs {taken} for itself, and that holds other files; give the log its own folder");
+        }
+
         if (OpenFile.NamesIn(folder.Root).Count == 0 && File.GetUnixFileMode(folder.Root) is var mode
             && mode != Disk.PrivateFolder && mode.HasFlag(UnixFileMode.UserWrite))
         {
