@@ -62,3 +62,29 @@ runtime_id() {
     case "$(uname -m)" in arm64 | aarch64) processor=arm64 ;; esac
     echo "$system-$processor"
 }
+
+start_results() {
+    results=artifacts/test-results broken=0
+    rm -rf "$results"
+    mkdir -p "$results"
+}
+
+# run_tests PROJECT [OPTION...] runs tests that have been built.
+run_tests() {
+    dotnet "artifacts/build/bin/$1/release/$1.dll" -noLogo -xml "$results/$1.xml" "${@:2}" || broken=$((broken + 1))
+}
+
+count_results() {
+    cat "$results"/*.xml | grep -o '<assembly [^>]*>' | sed -E "s/.* $1=\"([0-9]+)\".*/\1/" | awk '{ n += $1 } END { print n + 0 }'
+}
+
+# Prints the last line, and fails if a test did.
+report_results() {
+    local failed skipped
+    failed=$(count_results failed) skipped=$(count_results skipped)
+    # A test program that crashed has no failed test to show for it.
+    [ "$failed" -gt 0 ] || failed=$broken
+    [ "$skipped" = 0 ] || echo "$skipped skipped"
+    echo "$(count_results passed) passed, $failed failed"
+    [ "$failed" = 0 ]
+}

@@ -1,4 +1,4 @@
-namespace Sealbook.Import.Tests;
+namespace Sealbook.Import.Tests.Faults;
 
 public sealed class FaultTests
 {
