@@ -26,18 +26,13 @@ internal static class McpCommand
         ];
         var command = new Command("mcp", "Stand in front of a stdio MCP server, and record each call before it runs") { words };
         Array.ForEach(members, command.Add);
-        return command.Does(parsed =>
-            Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
+        return command.Does(parsed => Run(parsed, words.Read(parsed), MemberOption.ReadAll(members, parsed).WithDefaultUser()));
     }
 
     private static int Run(ParseResult parsed, string[] words, AuditEvent given)
     {
         var (name, now) = (given.Server ?? ServerProgram.NameOf(words), DateTimeOffset.UtcNow);
-        var shared = given.With(
-        [
-            (Member.Server, name), (Member.Session, Draft.NewId(now)),
-            (Member.User, given.User ?? (Environment.UserName is { Length: > 0 } account ? account : null)),
-        ]);
+        var shared = given.With([(Member.Server, name), (Member.Session, Draft.NewId(now))]);
         using var signals = new SignalRelay();
         var pipes = new ChildPipes();
         ChildProcess child;

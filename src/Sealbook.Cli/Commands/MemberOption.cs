@@ -33,6 +33,10 @@ internal sealed class MemberOption : Option<string>
         }
     }
 
+    /// <summary>An event with the members that these flags give.</summary>
+    public static AuditEvent ReadAll(MemberOption[] flags, ParseResult parsed) =>
+        flags.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed));
+
     /// <summary>The event with this member set, if the flag or its variable was given.</summary>
     public AuditEvent ApplyTo(AuditEvent item, ParseResult parsed) =>
         (parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable))) is { } text

@@ -36,8 +36,7 @@ internal static class RunCommand
         ];
         var command = new Command("run", "Record a command's intent, run it, and record how it ended") { words };
         Array.ForEach(members, command.Add);
-        return command.Does(parsed =>
-            Run(parsed, words.Read(parsed), members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed))));
+        return command.Does(parsed => Run(parsed, words.Read(parsed), MemberOption.ReadAll(members, parsed).WithDefaultUser()));
     }
 
     /// <summary>Says why a program could not be started, with the status that a shell would give.</summary>
@@ -83,7 +82,6 @@ internal static class RunCommand
         return given.With(Member.Type, EventTypes.CommandRun)
             .With(Member.Params, Payload.Of(json => json.Add("command", line).Add("cwd", Libc.RealPath("."))))
             .With(Member.Tool, given.Tool ?? Path.GetFileName(words[0]))
-            .With(Member.User, given.User ?? (Environment.UserName is { Length: > 0 } account ? account : null))
             .With(Member.Trace, given.Trace ?? trace);
     }
 

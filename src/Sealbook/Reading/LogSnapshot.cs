@@ -12,6 +12,10 @@ namespace Sealbook.Reading;
 /// </summary>
 internal sealed class LogSnapshot : IDisposable
 {
+    // Far below a stub's length, so that a segment which has lost most of its lines can still be read.
+    private const int ShortestLine = 2;
+    private const int BestCompression = 1032;
+
     private LogSnapshot(LocalTrust trust, SegmentList segments)
     {
         (Trust, Segments) = (trust, segments);
@@ -28,6 +32,13 @@ internal sealed class LogSnapshot : IDisposable
         }
 
         Origin = SegmentOpening.TryRead(newest.FirstLine())?.Origin ?? trust.Origin;
+
+        // Readers go through every seq below the size, which for a false one could take for ever.
+        var start = newest.FirstSeq >= 0 ? newest.FirstSeq : trust.Anchor?.Size ?? 0;
+        if (Size - start > newest.Length * (newest.IsCompressed ? BestCompression : 1) / ShortestLine)
+        {
+            throw AuditException.Unreadable($"the last record of {newest.Name} has an impossible seq; run `sealbook verify`");
+        }
     }
 
     public LocalTrust Trust { get; }

@@ -40,6 +40,16 @@ public sealed class FuzzTests : IDisposable
     }
 
     [Fact]
+    public async Task A_last_record_with_a_huge_seq_is_an_error_and_no_endless_search()
+    {
+        await _log.AppendAsync(2);
+
+        TestLog.Rewrite(_log.ActiveFile, _log.Lines.Select(line => line.Replace("{\"seq\":2,", "{\"seq\":2147483648,")));
+
+        Assert.Contains("impossible seq", Assert.Throws<AuditException>(() => _log.Reader.List()).Message);
+    }
+
+    [Fact]
     public async Task Queries_give_valid_JSON_or_an_error_on_an_altered_log()
     {
         await _log.FinishAsync(

@@ -38,8 +38,7 @@ internal static class GuardCommands
             }
 
             using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenWriter(creates);
-            var account = Environment.UserName is { Length: > 0 } name ? name : "operator";
-            var done = action(parsed, log.Guard, parsed.GetValue(by) ?? account);
+            var done = action(parsed, log.Guard, parsed.GetValue(by) ?? Account.Operator);
             if (asJson)
             {
                 Output.Object(done.Members);

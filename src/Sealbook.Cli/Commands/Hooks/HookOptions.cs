@@ -36,11 +36,7 @@ internal static class HookOptions
         : Duration.Parse(text) is { TotalSeconds: >= 1 and <= 3600 } span ? span
         : throw AuditException.Invalid("--deadline must be from 1s to 1h, such as 25s or 2m");
 
-    public static AuditEvent Given(ParseResult parsed)
-    {
-        var given = Members.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed));
-        return given.With(Member.User, given.User ?? (Environment.UserName is { Length: > 0 } account ? account : null));
-    }
+    public static AuditEvent Given(ParseResult parsed) => MemberOption.ReadAll(Members, parsed).WithDefaultUser();
 
     public static IEnumerable<string> AsWords(ParseResult parsed) =>
         All.SelectMany(option => parsed.GetValue(option) is { } value ? new[] { option.Name, value } : []);

@@ -17,7 +17,7 @@ internal static class TokenCommand
 {
     private const string Route = "/v1/tokens";
 
-    private static Issuer Account => new(Environment.UserName is { Length: > 0 } name ? name : "operator");
+    private static Issuer Operator => new(Account.Operator);
 
     public static Command Create() =>
         new("token", "Create, list and revoke the tokens of a server") { CreateToken(), ListTokens(), RevokeToken(), Link() };
@@ -25,8 +25,8 @@ internal static class TokenCommand
     /// <summary>A link that signs this account in to the page, once.</summary>
     public static async Task<string> LinkAsync(CredentialDesk desk, Role role, Uri page, string? log = null)
     {
-        var terms = new Credential(CredentialKind.Link, Account.Name, role) { Log = log };
-        var code = await desk.IssueAsync(terms, CredentialDesk.LinkLasts, Account);
+        var terms = new Credential(CredentialKind.Link, Operator.Name, role) { Log = log };
+        var code = await desk.IssueAsync(terms, CredentialDesk.LinkLasts, Operator);
         return $"{page.GetLeftPart(UriPartial.Authority)}/#code={code.Secret}";
     }
 
@@ -55,7 +55,7 @@ internal static class TokenCommand
                     return Print(asJson, issued.Text("token"), json => json.AddMembers(issued, except: []));
                 }
 
-                var (token, secret, _) = AtDesk(parsed, create: true, desk => desk.IssueAsync(terms, lifetime, Account));
+                var (token, secret, _) = AtDesk(parsed, create: true, desk => desk.IssueAsync(terms, lifetime, Operator));
                 return Print(asJson, secret, json => Credential.Describe(token, json).Add("token", secret));
             });
     }
@@ -91,7 +91,7 @@ internal static class TokenCommand
                 return Print(asJson, $"Revoked {answer.Text("id")}.", json => json.AddMembers(answer, except: []));
             }
 
-            var token = AtDesk(parsed, create: false, desk => desk.RevokeAsync(id, Account, why));
+            var token = AtDesk(parsed, create: false, desk => desk.RevokeAsync(id, Operator, why));
             return Print(asJson, $"Revoked {token.Id} of {token.Name}.", json => json.Add("revoked", true).Add("id", token.Id));
         });
     }
