@@ -38,7 +38,9 @@ internal static class GlobalOptions
     public static string LogName(this ParseResult parsed) => parsed.LogName(parsed.GivenStore());
 
     public static string Folder(this ParseResult parsed, string? log = null) =>
-        LogNames.FolderOf(log ?? parsed.LogName(), parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
+        LogNames.FolderOf(
+            log ?? (parsed.GivenStore() is null ? parsed.LogName() : LogNames.Default),
+            parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
 
     /// <summary>How a named log is opened.</summary>
     public static LogLocator Locator(this ParseResult parsed) =>

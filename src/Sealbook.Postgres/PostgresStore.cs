@@ -96,7 +96,7 @@ public sealed class PostgresStore : IDisposable
 
     internal LogSite SiteOf(string log, AuditLogOptions? options, bool onlyReads)
     {
-        LogNames.Checked(log);
+        _ = onlyReads ? LogNames.CheckedForReading(log) : LogNames.Checked(log);
         try
         {
             options ??= new AuditLogOptions();

@@ -23,7 +23,10 @@ internal sealed class LogSite : IDisposable
             ConfigFolder,
             StateFolder,
             Settings.Signing.KeyPath is { } key ? Paths.Absolute(key) : null,
-            options.Disk);
+            options.Disk)
+        {
+            IsKeyPathShared = store.IsShared,
+        };
         RequireOutside(Keyring.KeyPath, "signing.key_path", ErrorCodes.SettingsInvalid);
         RequireOutside(ConfigFolder, "the config folder, which holds the keys,", ErrorCodes.InputInvalid);
         RequireOutside(StateFolder, "the state folder, which holds the anchor,", ErrorCodes.InputInvalid);

@@ -61,7 +61,8 @@ public sealed class CommandTests(Cluster cluster) : ProgramTest(cluster)
 
         Assert.Contains("TAMPERED", Shell.Run("verify", "--store", Cluster.Url(Database, reader)).Exits(1).Out);
         Assert.Contains("damaged", Shell.Run("run", "--store", Url, "--", "true").Exits(125).Error);
-        Stored("repair", "--reason", "a row was changed");
+        var setAside = Stored("repair", "--reason", "a row was changed", "--format", "json").Json.At("movedTo")!.Split('#')[1];
+        Assert.DoesNotContain("Showing 0", Stored("list", "--log", setAside).Out);
         Stored("verify", "--accept-break");
     }
 
@@ -72,6 +73,8 @@ public sealed class CommandTests(Cluster cluster) : ProgramTest(cluster)
     [InlineData("list --store URL#a --log b", 2, "different logs")]
     [InlineData("record --dir URL", 2, "goes in --store")]
     [InlineData("list --store folder", 2, "a folder goes in --dir")]
+    [InlineData("verify postgre://ana@db/audit", 2, "give a folder or a postgres:// URL")]
+    [InlineData("list --store postgres://db/audit&sslmode=require", 2, "parameters follow a ?")]
     [InlineData("list --store URLx", 2, "does not exist")]
     [InlineData("run --store URLx -- true", 125, "does not exist")]
     [InlineData("store init", 2, "name the database")]

@@ -36,7 +36,7 @@ internal static class CopyCommand
     }
 
     private static string Place(ParseResult parsed, Argument<string?> argument) =>
-        Input.Operand(parsed, argument) is { Length: > 0 } place && (StoreOption.IsUrl(place) || !place.Contains("://"))
+        Input.Operand(parsed, argument) is { Length: > 0 } place
             ? place
             : throw AuditException.Invalid($"<{argument.Name}> must be a folder or a postgres:// URL");
 
@@ -54,7 +54,7 @@ internal static class CopyCommand
         Style.Field("Signer", result.Report.Vkey + (result.Report.TrustedVkey is null ? " (this machine does not know it)" : ""));
         Style.Field(
             "Writes go to",
-            result.IsMoved ? $"the copy. {source.Store.Location} takes no more, and can be deleted"
+            result.IsMoved ? $"the copy. {source.Store.Location} takes no more, and is no longer needed"
             : isBackup ? "the source"
             : "the source, because this machine does not hold the log's key");
         Style.Field("Set aside", result.SetAside is { } name ? $"the earlier state that was there, as {name}" : null);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Access;
 using Sealbook.Cli.Terminal;
 using Sealbook.Writing;
 
@@ -24,6 +25,9 @@ internal static class RepairCommand
                 var movedTo = new LogRepair(site).Repair(parsed.GetRequiredValue(reason));
                 var vkey = site.Keyring.FindAt(site.Store)?.TrustedVkey;
                 var remains = movedTo is null ? null : Path.Combine(site.Store.Location, movedTo);
+                Messages.Note(parsed.LogName() == LogNames.Security
+                    ? "restart every server, and create its tokens and its list of logs again"
+                    : "restart every server and program that has this log open");
                 if (asJson)
                 {
                     Output.Object(json => json.Add("vkey", vkey).Add("movedTo", remains));

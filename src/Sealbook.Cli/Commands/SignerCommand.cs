@@ -19,7 +19,13 @@ internal static class SignerCommand
                 (parsed, asJson) =>
                 {
                     using var log = parsed.OpenLog(create: false);
-                    return Print(log.RotateSignerAsync().Await(), asJson);
+                    var vkey = log.RotateSignerAsync().Await();
+                    if (log.Site.Store.IsShared)
+                    {
+                        Messages.Note($"copy {log.Writer.Known.SigningKeys.OwnPath(vkey)} to each other server's config folder");
+                    }
+
+                    return Print(vkey, asJson);
                 }),
         };
 

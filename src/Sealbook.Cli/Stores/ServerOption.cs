@@ -105,6 +105,6 @@ internal static class ServerOption
             ? new Input(Paths.Absolute(file)).ReadText(maxBytes: 4096)
             : token ?? throw new AuditException(
                 ErrorCodes.Unauthenticated,
-                $"a server needs a token from `sealbook token create`: set {TokenVariable}, or give --token-file");
+                $"a server needs a token from `sealbook token create`, in --token-file or {TokenVariable}");
     }
 }

@@ -38,13 +38,17 @@ internal static class StoreOption
         var flag = parsed.GetValue(GlobalOptions.Log);
         return flag is not null && store?.Log is not null && flag != store.Log
             ? throw AuditException.Invalid("--log and the end of the store's URL name different logs")
-            : LogNames.Checked(flag ?? store?.Log ?? LogNames.Default);
+            : store is null ? LogNames.Checked(flag ?? LogNames.Default)
+            : LogNames.CheckedForReading(flag ?? store.Log ?? LogNames.Default);
     }
 
     /// <summary>The log at a place that the user typed: a folder or a URL.</summary>
     public static LogSite SiteAt(this ParseResult parsed, string place, bool onlyReads)
     {
-        var store = IsUrl(place) ? StoreAddress.Parse(place) : null;
+        // A mistyped URL must not be quoted as a folder, since it may hold a password.
+        var store = IsUrl(place) ? StoreAddress.Parse(place)
+            : place.Contains("://", StringComparison.Ordinal) ? throw AuditException.Invalid("give a folder or a postgres:// URL")
+            : null;
         var (name, options) = (parsed.LogName(store), parsed.LogOptions());
         return store is not null ? store.Open().SiteOf(name, options, onlyReads)
             : onlyReads ? LogSite.ForReading(LogNames.FolderOf(name, place), options)

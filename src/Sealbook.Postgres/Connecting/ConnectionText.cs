@@ -29,7 +29,7 @@ internal static class ConnectionText
         }
         catch (Exception error) when (error is ArgumentException or FormatException or OverflowException or KeyNotFoundException)
         {
-            throw Malformed("a part of it is malformed");
+            throw Malformed("its port, or the value of a parameter, is malformed");
         }
     }
 
@@ -57,7 +57,8 @@ internal static class ConnectionText
         (settings.Username, settings.Password) = at < 0 ? default : Decoded(Cut(rest[..at], ':'));
         var (place, query) = Cut(rest[(at + 1)..], '?');
         var (hosts, database) = Decoded(Cut(place, '/'));
-        settings.Database = database;
+        settings.Database =
+            place.Contains('=', StringComparison.Ordinal) ? throw Malformed("its parameters follow a ?") : database;
         SetHosts(settings, hosts ?? "");
         foreach (var pair in query.Split('&', StringSplitOptions.RemoveEmptyEntries))
         {

@@ -123,7 +123,8 @@ internal sealed class Database : IConnections, IDisposable
                 PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable } =>
                     $"another writer has held the log's lock in {Address} for too long",
                 PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } denied =>
-                    $"{Address}: {denied.MessageText}; its owner gives roles their rights with `sealbook store init`",
+                    $"{Address}: {denied.MessageText}; this needs a role with more rights: the writer that `sealbook store init` "
+                    + "named, or to set a log aside, the owner",
                 PostgresException refused => $"{Address}: {refused.MessageText}",
                 _ => $"cannot reach {Address}: {error.GetBaseException().Message}",
             },

@@ -167,7 +167,8 @@ begin
         else false
     end;
     if refused is not null then
-        raise exception 'retention may not change line % of segment % like this', refused, segment_number;
+        raise exception 'retention may not change line % of segment %: it is kept, or younger than the log''s protect_for',
+            refused, segment_number;
     end if;
 
     delete from sealbook.chunks where log = log_id and segment = segment_number;

@@ -77,5 +77,6 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail) : IRow
         _arrived!.Writer.Complete();
     }
 
-    private AuditException Ended() => link.Unreachable(tail, "it ended the tail, as it does when it stops or the token ends");
+    private AuditException Ended() =>
+        link.Unreachable(tail, "it ended the tail, as it does when it stops, loses its store or sees the token end");
 }

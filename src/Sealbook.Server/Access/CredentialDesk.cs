@@ -42,9 +42,16 @@ internal sealed class CredentialDesk(AuditLog log)
     public async Task<AccessBook> ReadAsync()
     {
         var started = Stopwatch.GetTimestamp();
-        var book = await log.Committer.SubmitAsync(commit => commit.State.Access);
-        _last = new Reading(book, started);
-        return book;
+        try
+        {
+            var book = await log.Committer.SubmitAsync(commit => commit.State.Access);
+            _last = new Reading(book, started);
+            return book;
+        }
+        catch (AuditException error)
+        {
+            throw error.At($"the log {LogNames.Security}, which holds the tokens");
+        }
     }
 
     /// <summary>Creates a token or a link's code, and adds the log that it is tied to if that is new.</summary>

@@ -62,7 +62,8 @@ internal sealed class Gate(SealbookServer server) : IDisposable
         {
             call.Log = ServedLogs.Exists(book, name) || ServedLogs.Exists(await server.Credentials.ReadAsync(), name)
                 ? await server.Logs.OpenAsync(name)
-                : throw new AuditException(ErrorCodes.LogNotFound, "the server has no log of that name; /v1/logs lists them");
+                : throw new AuditException(
+                    ErrorCodes.LogNotFound, "the server serves no log of that name; `token create --log NAME` adds one");
         }
     }
 

@@ -81,7 +81,8 @@ internal static class StreamRoutes
             }
         }
 
-        await output.WriteAsync(end, cancellation);
+        output.Write(end);
+        await output.FlushAsync(cancellation);
     }
 
     private static async Task ExportAsync(ApiCall call)

@@ -16,6 +16,9 @@ internal static class LogNames
             : throw AuditException.Invalid(
                 "a log's name is up to 64 lower-case letters, digits and . _ - and starts with a letter or a digit");
 
+    /// <summary>The same, or the name under which a database keeps what <c>repair</c> or <c>copy</c> set aside.</summary>
+    public static string CheckedForReading(string name) => string.Join('/', name.Split('/', 2).Select(Checked));
+
     /// <summary>Where a log is, given the folder of the default one.</summary>
     public static string FolderOf(string name, string defaultFolder) =>
         name == Default ? defaultFolder : Path.Combine(defaultFolder, "logs", Checked(name));

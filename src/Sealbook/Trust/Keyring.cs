@@ -17,6 +17,9 @@ internal sealed class Keyring(string configFolder, string stateFolder, string? k
     /// <summary>The user's own key file, if the settings name one.</summary>
     public string? KeyPath => keyPath;
 
+    /// <summary>Whether logs that this machine has never seen may sign with that file too, as in a fleet.</summary>
+    public bool IsKeyPathShared { get; init; }
+
     public string FolderOf(string origin) => Path.Combine(configFolder, "logs", FileNameFor(origin));
 
     public string AnchorPathOf(string origin) => Path.Combine(stateFolder, "anchors", FileNameFor(origin));

@@ -20,6 +20,10 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
                 .FirstOrDefault(key => key is not null)
             : null;
 
+    /// <summary>Where the key is kept when <c>key_path</c> has no say.</summary>
+    public string OwnPath(string vkey) =>
+        Path.Combine(Folder, SealKey.IdOf(vkey) + (HmacSigner.IsNamedBy(vkey) ? ".hmac" : ".key"));
+
     /// <summary>What checks signatures under that name. Null for an HMAC secret that this machine does not hold.</summary>
     /// <exception cref="FormatException">The name is not a vkey.</exception>
     public SealKey? FindChecker(string vkey) => HmacSigner.IsNamedBy(vkey) ? Find(vkey)?.Key : VerifierKey.Parse(vkey);
@@ -39,8 +43,8 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
     }
 
     /// <summary>A new key that leaves the present one in place.</summary>
-    public ISigner CreateNext(SigningAlgorithm algorithm) =>
-        KeyFile.CreateSigner(keyring.Disk, vkey => SuccessorPath(vkey) ?? OwnPath(vkey), origin, algorithm);
+    public ISigner CreateNext(SigningAlgorithm algorithm) => KeyFile.CreateSigner(
+        keyring.Disk, vkey => (keyring.IsKeyPathShared ? null : SuccessorPath(vkey)) ?? OwnPath(vkey), origin, algorithm);
 
     /// <summary>
     /// Erases every private key but <paramref name="vkey"/>, once a commit by that key is durable. HMAC secrets stay,
@@ -57,7 +61,7 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
             keyring.Disk.SyncFolder(Folder);
         }
 
-        if (vkey is not null && !HmacSigner.IsNamedBy(vkey) && SuccessorPath(vkey) is { } successor
+        if (vkey is not null && !keyring.IsKeyPathShared && !HmacSigner.IsNamedBy(vkey) && SuccessorPath(vkey) is { } successor
             && OpenFile.StampOf(successor) is not null && IsKeyPathOwn() && !keyring.OtherLogsThan(origin).Any(MayUseKeyPath))
         {
             keyring.Disk.Rename(successor, keyring.KeyPath!);
@@ -98,9 +102,6 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
             return false;
         }
     }
-
-    private string OwnPath(string vkey) =>
-        Path.Combine(Folder, SealKey.IdOf(vkey) + (HmacSigner.IsNamedBy(vkey) ? ".hmac" : ".key"));
 
     private string? SuccessorPath(string vkey) => keyring.KeyPath is { } given ? $"{given}.{SealKey.IdOf(vkey)}" : null;
 }

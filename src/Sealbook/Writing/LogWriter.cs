@@ -127,7 +127,9 @@ internal sealed class LogWriter : IDisposable
             _signer = null;
             _signer = Known.SigningKeys.Find(vkey) ?? throw AuditException.WriteFailed(
                 $"the signing key {SealKey.IdOf(vkey)} is not in {_site.Keyring.KeyPath ?? Known.Folder}. "
-                + (_site.Store.IsShared ? "If another machine has rotated the signer, copy the new key from it. " : "")
+                + (_site.Store.IsShared
+                    ? $"After a rotation elsewhere, copy the new key to {Known.SigningKeys.OwnPath(vkey)}. "
+                    : "")
                 + "Restore it, or run `sealbook repair --reason TEXT` to set the log aside and start again with a new key");
         }
 

@@ -68,6 +68,23 @@ public sealed class ApiTests : ServedShell
         Assert.Equal(3, Events.Count);
     }
 
+    [Fact]
+    public async Task The_tail_sends_a_row_without_waiting_for_its_next_keep_alive()
+    {
+        await Start();
+        using var tail = await Server.OpenAsync(Admin, "GET LOG/tail");
+        var (stream, buffer, heard) = (await tail.Content.ReadAsStreamAsync(Cancellation), new byte[4096], "");
+
+        (await Server.SendAsync(Writer, "POST LOG/events", Event)).Is();
+
+        while (!heard.Contains("event: row"))
+        {
+            heard += System.Text.Encoding.UTF8.GetString(buffer, 0, await stream.ReadAsync(buffer, Cancellation));
+        }
+
+        Assert.DoesNotContain("\n:\n", heard);
+    }
+
     [Theory]
     [InlineData("""[{"tool":"t"},{"tier":7}]""", "event 2")]
     [InlineData("""{"type":"guard.resumed"}""", "guard.")]
