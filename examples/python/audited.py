@@ -16,7 +16,8 @@ from urllib.request import Request, urlopen
 
 def post(path: str, body: dict[str, Any]) -> Any:
     headers = {"Authorization": f"Bearer {os.environ['SEALBOOK_TOKEN']}", "Idempotency-Key": str(uuid.uuid4())}
-    request = Request(f"{os.environ['SEALBOOK_SERVER']}/v1/logs/default/{path}", json.dumps(body).encode(), headers)
+    server = os.environ["SEALBOOK_SERVER"].rstrip("/")
+    request = Request(f"{server}/v1/logs/default/{path}", json.dumps(body, default=str).encode(), headers)
     try:
         with urlopen(request, timeout=60) as answer:
             return json.load(answer)

@@ -124,7 +124,7 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
         if (count > 0)
         {
             Report($"sealbook: {ErrorCodes.WriteFailed}: closing with {count:N0} unwritten, printed above; their operations "
-                + "stay pending");
+                + "stay pending until each outcome is given to `sealbook finish`");
         }
     }
 

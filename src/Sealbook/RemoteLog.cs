@@ -180,5 +180,13 @@ public sealed class RemoteLog : AuditWriter
         {
             // Nobody watches a closed log.
         }
+        catch (AuditException error) when (error.Code is ErrorCodes.Unauthenticated or ErrorCodes.TokenExpired)
+        {
+            // No stop could reach these actions any more.
+            if (Watcher.StopAll())
+            {
+                Warn($"running actions are ended as by an emergency stop, because {error.Message}");
+            }
+        }
     }
 }

@@ -119,6 +119,19 @@ public sealed class FleetTests(Cluster cluster) : DatabaseTest(cluster)
     }
 
     [Fact]
+    public async Task A_new_signer_for_one_log_leaves_the_fleets_key_file_alone()
+    {
+        var key = Machine.NewKey();
+        Machine.UseKey(key);
+        await using var log = Machine.Open();
+
+        await log.RotateSignerAsync();
+        await log.AppendAsync(Machine.Call("after"));
+
+        Assert.Equal(key, File.ReadAllText(Path.Combine(Machine.Home.Home, "fleet.key")));
+    }
+
+    [Fact]
     public async Task One_machine_delivers_a_notification_and_a_made_up_mark_does_not_silence_it()
     {
         using var hook = new WebhookListener();

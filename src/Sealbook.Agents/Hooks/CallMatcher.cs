@@ -25,17 +25,16 @@ internal sealed class CallMatcher(Commit commit, Pairing pair)
     public Admission Admit(Draft intent, TimeSpan patience)
     {
         var refusal = Gatekeeper.HeldBy(commit.State.Guard.Holds, intent) ?? intent.Call!.Refusal;
-        if (refusal is null && OldestOpen(IsSameCall) is { } twin)
+        if (refusal is null && OldestOpen(open => IsSameCall(open) && Covers(open, intent.Call!)) is { } twin)
         {
             return commit.Guard.Resolve(twin.Id, giveUp: null);
         }
 
         if (FromAnotherHook(RefusalEcho) is { Closure: Closure.Refused } refused)
         {
-            refusal ??= commit.State.Guard.Approvals.Turndowns.Find(refused.Id)?.Refusal;
-            throw new AuditException(
-                refusal?.Code ?? ErrorCodes.OperationNotOpen,
-                $"operation {refused.Id} was refused: {refusal?.Reason ?? $"`sealbook show {refused.Id}` says why"}");
+            refusal ??= commit.State.Guard.Approvals.Turndowns.Find(refused.Id)?.Refusal
+                ?? new Refusal(ErrorCodes.OperationNotOpen, $"`sealbook show {refused.Id}` says why");
+            throw refusal.ToException(new Receipt(-1, refused.Id));
         }
 
         return commit.Guard.Admit(intent, patience);
@@ -72,6 +71,15 @@ internal sealed class CallMatcher(Commit commit, Pairing pair)
             : approvals.Approved.Find(open.Id)?.Answer?.At ?? open.Time;
         return open.Pair!.Resembles(pair)
             && (open.Pair.HasIdOf(pair) || (open.Pair.Route != pair.Route && commit.Now - admitted <= ClosedCalls.Echo));
+    }
+
+    // Two hooks may name a tool differently, or act under different keys. Joining must not spare this one its own checks.
+    private bool Covers(OpenOperation twin, Call call)
+    {
+        var guard = commit.State.Guard;
+        var asked = (guard.Approvals.Waiting.Find(twin.Id) ?? guard.Approvals.Approved.Find(twin.Id))?.Tier;
+        return (call.Key is null || guard.Stakes.GetValueOrDefault(twin.Id)?.Key == call.Key)
+            && (!call.NeedsConfirmation || asked <= call.Tier || guard.Approvals.GrantFor(call.Reach, commit.Now) is not null);
     }
 
     // The same call has been made again since the last one ended, so a report is about the new one.

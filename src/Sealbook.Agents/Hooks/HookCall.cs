@@ -30,10 +30,10 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
 
     /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
     /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
-    public Task RecordAsync(HookStage stage, Func<IHookLog> log, DateTimeOffset lapse) => stage switch
+    public Task RecordAsync(HookStage stage, Func<IHookLog> log, DateTimeOffset lapse, HookWait wait) => stage switch
     {
         HookStage.Ignored => Task.CompletedTask,
-        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, lapse),
+        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, lapse, wait),
         HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied => FinishAsync(HookedTool.Of(payload), stage, log),
         HookStage.SessionStart => NoteAsync(new SessionCreated(Session ?? "", _host.Name), log),
         HookStage.SubagentStart => NoteAsync(new AgentSpawned(Session ?? "", Subagent ?? "", SubagentType), log),
@@ -46,12 +46,10 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
     private bool HasBackgroundTasks() =>
         payload.Find("background_tasks") is { ValueKind: JsonValueKind.Array } tasks && tasks.GetArrayLength() > 0;
 
-    private Task BeginAsync(HookedTool tool, Func<IHookLog> log, DateTimeOffset lapse)
+    private Task BeginAsync(HookedTool tool, Func<IHookLog> log, DateTimeOffset lapse, HookWait wait)
     {
         var (key, intent) = (Key(tool.Shape(_host)), Describe(tool));
-        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), awaited => log().Log.Report(
-            "sealbook: waiting for a confirmation; answer with "
-            + $"`sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`"));
+        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), wait);
     }
 
     private async Task FinishAsync(HookedTool tool, HookStage stage, Func<IHookLog> log)

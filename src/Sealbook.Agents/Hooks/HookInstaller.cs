@@ -116,5 +116,5 @@ internal sealed class HookInstaller(HostSettings settings, JsonEditor editor, st
         hook.Find(settings.CommandMember)?.Text is { } command
         && Words(command.Replace(HostSettings.OrBlock, "", StringComparison.Ordinal)) is [var path, "hook", var host, ..]
         && host == settings.Host.Name
-        && (path == program || Path.GetFileName(path) is "sealbook" or "sealbook-cli");
+        && (path == program || Path.GetFileName(path).StartsWith("sealbook", StringComparison.Ordinal));
 }

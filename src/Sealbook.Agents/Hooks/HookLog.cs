@@ -14,12 +14,12 @@ internal sealed class HookLog(AuditLog log, Caller? caller = null) : IHookLog
 
     public AuditWriter Log => log;
 
-    public async Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, Action<AwaitedConfirmation> waiting)
+    public async Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, HookWait wait)
     {
         if ((await AdmitAsync(key, intent, terms).ConfigureAwait(false)).Awaited is { } awaited)
         {
-            waiting(awaited);
-            await log.WaitAsync(awaited.Id, CancellationToken.None).ConfigureAwait(false);
+            wait.Started(awaited);
+            await log.WaitAsync(awaited.Id, wait.Withdrawn).ConfigureAwait(false);
         }
     }
 

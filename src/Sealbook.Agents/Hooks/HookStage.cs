@@ -35,9 +35,15 @@ internal static class HookStages
     };
 
     /// <summary>By the payload's own name for it, else by the hook's argument, else by what the payload holds.</summary>
-    public static HookStage Of(HookPayload payload, string? argument) =>
-        Named(payload.EventName) ?? Named(argument) ?? Inferred(payload)
-        ?? throw AuditException.Invalid("the hook's input names no known event; add one, as in: sealbook hook HOST PreToolUse");
+    public static HookStage Of(HookPayload payload, string? argument)
+    {
+        var stage = Named(payload.EventName) ?? Named(argument) ?? Inferred(payload) ?? throw AuditException.Invalid(
+            "the hook's input names no known event; add one, as in: sealbook hook HOST PreToolUse");
+
+        // Silence from a hook that was installed before tools would let the tool run.
+        return stage == HookStage.BeforeTool || Named(argument) != HookStage.BeforeTool ? stage
+            : throw AuditException.Invalid($"the hook is for {argument}, and its input names another event");
+    }
 
     /// <summary>For an event with an unknown name, or with none, as Copilot CLI sends them. Null if unsure.</summary>
     public static HookStage? Inferred(HookPayload payload) =>

@@ -9,6 +9,9 @@ internal sealed record CallKey(string Session, string? Agent, string? Call, stri
 /// <summary>What the guard needs besides the intent. A confirmation must come before <paramref name="Lapse"/>.</summary>
 internal sealed record CallTerms(Level? LevelHint, string? Workspace, DateTimeOffset Lapse);
 
+/// <summary>Told when a call starts to wait for a confirmation. The token withdraws the request.</summary>
+internal sealed record HookWait(Action<AwaitedConfirmation> Started, CancellationToken Withdrawn);
+
 /// <summary>All that a hook does to a log, here or on a server.</summary>
 internal interface IHookLog
 {
@@ -16,7 +19,7 @@ internal interface IHookLog
 
     /// <summary>Returns once the call has an intent, its own or another delivery's, and may run.</summary>
     /// <exception cref="AuditException">The tool must not run.</exception>
-    Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, Action<AwaitedConfirmation> waiting);
+    Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, HookWait wait);
 
     /// <summary>Records an outcome: of an open operation, of one closed too soon, or as an event if it had no intent.</summary>
     Task FinishAsync(CallKey key, AuditEvent call, AuditEvent outcome);

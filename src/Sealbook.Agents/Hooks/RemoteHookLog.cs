@@ -1,6 +1,5 @@
 using System.Text;
 using Sealbook.Events;
-using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Remote;
 using Sealbook.Sealing;
@@ -16,14 +15,14 @@ internal sealed class RemoteHookLog(RemoteLog log) : IHookLog
 
     public AuditWriter Log => log;
 
-    public Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, Action<AwaitedConfirmation> waiting)
+    public Task BeginAsync(CallKey key, AuditEvent intent, CallTerms terms, HookWait wait)
     {
         // A length of time, since the two clocks may differ.
         var left = TimeSpan.FromMilliseconds((long)(terms.Lapse - log.Time.GetUtcNow()).TotalMilliseconds);
         var request = Request("begin", key, json => json.Name("event"u8).Value(log.Prepare(intent))
             .Add("levelHint", terms.LevelHint?.Word()).Add("workspace", terms.Workspace ?? log.Workspace)
             .Add("timeout", Duration.Format(left > ShortestWait ? left : ShortestWait)));
-        return RemoteAdmission.GetAsync(log, request, waiting, CancellationToken.None);
+        return RemoteAdmission.GetAsync(log, request, wait.Started, wait.Withdrawn);
     }
 
     public async Task FinishAsync(CallKey key, AuditEvent call, AuditEvent outcome)

@@ -37,9 +37,11 @@ internal sealed class MemberOption : Option<string>
     public static AuditEvent ReadAll(MemberOption[] flags, ParseResult parsed) =>
         flags.Aggregate(new AuditEvent(), (item, flag) => flag.ApplyTo(item, parsed));
 
+    /// <summary>The flag's value, or else its variable's.</summary>
+    public string? TextIn(ParseResult parsed) =>
+        parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable));
+
     /// <summary>The event with this member set, if the flag or its variable was given.</summary>
     public AuditEvent ApplyTo(AuditEvent item, ParseResult parsed) =>
-        (parsed.GetValue(this) ?? (_variable is null ? null : GlobalOptions.Variable(_variable))) is { } text
-            ? item.With(_info.Member, Parse(this, _info, text))
-            : item;
+        TextIn(parsed) is { } text ? item.With(_info.Member, Parse(this, _info, text)) : item;
 }

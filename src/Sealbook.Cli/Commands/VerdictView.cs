@@ -14,6 +14,8 @@ internal static class VerdictView
         var (headline, colour, status) = report.Word<Verdict>("verdict") switch
         {
             Verdict.Intact => ("Intact", Colour.Green, ExitCode.Done),
+            Verdict.Tampered when report.GetProperty("damage").Word<DamageKind>("kind") == DamageKind.Unwitnessed =>
+                ("FAILED (unwitnessed)", Colour.Red, ExitCode.Tampered),
             Verdict.Tampered => ($"TAMPERED ({report.GetProperty("damage").Text("kind")})", Colour.Red, ExitCode.Tampered),
             _ => ("Consistent, but the signer is unknown", Colour.Yellow, ExitCode.CannotJudge),
         };

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Text.Json;
 using Sealbook.Access;
 using Sealbook.Cli.Commands;
@@ -48,7 +49,7 @@ internal static class ServerOption
         if (parsed.GivenServer() is not null)
         {
             throw AuditException.Invalid(
-                $"`{parsed.CommandResult.Command.Name}` does not work through a server; run it under the server's account, "
+                $"`{NameOf(parsed.CommandResult)}` does not work through a server; run it under the server's account, "
                 + $"without --server and {Variable}");
         }
     }
@@ -60,7 +61,7 @@ internal static class ServerOption
     /// <summary>The log on the server that is named, if one is.</summary>
     public static RemoteLog? Remote(this ParseResult parsed, Action<RemoteLogOptions>? adjust = null)
     {
-        if (parsed.GivenServer() is not { } server)
+        if (parsed.ClientsServer() is not { } server)
         {
             return null;
         }
@@ -72,7 +73,7 @@ internal static class ServerOption
 
     /// <summary>For a command that only reads, and so needs no settings.</summary>
     public static ServerLink? Link(this ParseResult parsed) =>
-        parsed.GivenServer() is { } server ? new ServerLink(server, TokenOf(parsed), OptionsOf(parsed)) : null;
+        parsed.ClientsServer() is { } server ? new ServerLink(server, TokenOf(parsed), OptionsOf(parsed)) : null;
 
     /// <summary>The server's answer to one request, or null when no server is named.</summary>
     /// <param name="parsed">The arguments.</param>
@@ -90,6 +91,17 @@ internal static class ServerOption
             link?.DisposeAsync().AsTask().Await();
         }
     }
+
+    // Whoever holds a token means to use a server. Going on would put the record, or the stop, into the wrong log.
+    private static Uri? ClientsServer(this ParseResult parsed) => parsed.GivenServer()
+        ?? (parsed.HasToken() && (parsed.GetValue(GlobalOptions.Dir) ?? parsed.GetValue(StoreOption.Store)) is null
+            ? throw AuditException.Invalid(
+                $"there is a token but no server; set {Variable} or --server, or name a log of your own with --dir")
+            : null);
+
+    private static string NameOf(CommandResult command) =>
+        command.Parent is CommandResult { Parent: not null } outer ? $"{NameOf(outer)} {command.Command.Name}"
+        : command.Command.Name;
 
     private static RemoteLogOptions OptionsOf(ParseResult parsed) => new()
     {

@@ -121,7 +121,7 @@ internal sealed class Gate(SealbookServer server) : IDisposable
             ?? (isCookie && isSignIn ? "signing in needs a token or a link's code, and not the cookie" : null)
             ?? (isCookie ? Browsers.WhyForged(call.Request, credential) : null)
             ?? (!credential.Role.Has(route.Needs)
-                ? $"the role {credential.Role.Word()} may not {route.Needs.Word().Replace('-', ' ')}"
+                ? $"the role {credential.Role.Word()} may not {route.Needs.Allows()}"
             : route.IsGlobal ? (credential.Log is null ? null : "this needs a token that is tied to no log")
             : log is null ? null
             : !credential.Reaches(log)

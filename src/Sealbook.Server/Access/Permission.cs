@@ -1,4 +1,5 @@
 using Sealbook.Access;
+using Sealbook.Events;
 
 namespace Sealbook.Server.Access;
 
@@ -32,6 +33,9 @@ internal static class Permissions
         Permission.Approve => role is Role.Approver or Role.Admin,
         _ => role is Role.Admin,
     };
+
+    public static string Allows(this Permission permission) =>
+        permission == Permission.Approve ? "approve, stop or resume" : permission.Word().Replace('-', ' ');
 
     public static bool Reaches(this Credential credential, string log) =>
         credential.Log is { } only ? only == log : log != LogNames.Security || credential.Role == Role.Admin;

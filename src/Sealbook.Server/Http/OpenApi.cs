@@ -16,7 +16,8 @@ internal static class OpenApi
             .EndObject().Name("paths").StartObject();
         foreach (var path in routes.GroupBy(route => route.Pattern))
         {
-            path.Aggregate(json.Name(path.Key).StartObject(), WriteOperation).EndObject();
+            path.Aggregate(
+                json.Name(path.Key.Replace("*", "", StringComparison.Ordinal)).StartObject(), WriteOperation).EndObject();
         }
 
         using var stored = typeof(OpenApi).Assembly.GetManifestResourceStream("schemas.json")!;

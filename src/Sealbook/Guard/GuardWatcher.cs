@@ -63,6 +63,18 @@ internal sealed class GuardWatcher(Func<Task> poll, Action<string> warn)
         }
     }
 
+    /// <summary>Ends every watch for a stop. False if none was left to end.</summary>
+    public bool StopAll()
+    {
+        lock (_gate)
+        {
+            var running = _watches.Where(watch => watch.StopAfter < long.MaxValue).ToList();
+            _watches.ExceptWith(running);
+            running.ForEach(watch => watch.EndIf(true));
+            return running.Count > 0;
+        }
+    }
+
     /// <summary>Wakes those who wait for an answer, to find the log closed.</summary>
     public void Close()
     {

@@ -54,6 +54,7 @@ internal sealed class ServerLink : IAsyncDisposable
             throw AuditException.Invalid(ExpectedAddress),
         { Scheme: "http", IsLoopback: false } =>
             throw AuditException.Invalid("a server beyond loopback needs https, or anyone on the way could read the token"),
+        _ when server.AbsolutePath.TrimEnd('/') == "/v1" => throw AuditException.Invalid("leave /v1 out of the server's address"),
         _ => server.AbsoluteUri.TrimEnd('/'),
     };
 

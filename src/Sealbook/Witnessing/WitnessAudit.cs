@@ -13,10 +13,16 @@ internal sealed class WitnessAudit(
     /// <summary>The sizes at which the check must note the log's root.</summary>
     public IEnumerable<long> Sizes => stored.Select(item => item.Checkpoint.Size).Distinct();
 
+    /// <summary>The witnesses that last said that the log contradicts them. Their word is not signed, so it is a note.</summary>
+    private List<WitnessStatus> Objections { get; init; } = [];
+
     public static WitnessAudit OfLog(LogSite site, WitnessPolicy policy)
     {
         var malformed = new List<string>();
-        return new WitnessAudit(policy, new CosignatureStore(site).ReadAll(malformed.Add), malformed, site.Now);
+        return new WitnessAudit(policy, new CosignatureStore(site).ReadAll(malformed.Add), malformed, site.Now)
+        {
+            Objections = [.. policy.Witnesses.Select(key => WitnessStatus.LastAttempt(site, key.Vkey)).Where(s => s.IsConflict)],
+        };
     }
 
     /// <summary>Checks a record's proof, and then the cosignatures on its checkpoint.</summary>
@@ -50,7 +56,8 @@ internal sealed class WitnessAudit(
             return report;
         }
 
-        report = report with { Notes = [.. report.Notes, .. Ignored(report.Origin)] };
+        var objections = Objections.Select(status => $"{status.Name} refused this log when last asked: {status.Problem}");
+        report = report with { Notes = [.. report.Notes, .. objections, .. Ignored(report.Origin)] };
         var vouchers = Vouchers(report.Origin);
         var recent = vouchers.FindAll(voucher => !(now - voucher.At > policy.MaxAge));
         return policy.Witnesses.Count == 0 ? report

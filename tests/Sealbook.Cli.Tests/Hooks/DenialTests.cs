@@ -173,6 +173,36 @@ public sealed class DenialTests : HookedShell
     }
 
     [Fact]
+    public async Task A_second_hook_waits_for_its_own_rule_though_the_first_let_the_call_through()
+    {
+        Shell.WriteSettings("[[tools]]\nmatch = 'Bash'\ntier = 1");
+        Pass(Host.Copilot.Command("preToolUse"));
+        var twin =
+            Claude.Event("PreToolUse", "'timestamp':'2026-12-14T09:30:00Z','tool_name':'Bash','tool_input':{'command':'make'}");
+        var hook = Start(twin, "--deadline", "5m");
+        await Wait.Until(() => hook.Error.EndsWith('\n'));
+
+        hook.Signal("TERM");
+
+        Assert.Contains("APPROVAL_WITHDRAWN", Claude.DenialIn(hook.Finish()));
+        Assert.Equal("pending pending cancelled", Results);
+    }
+
+    [Fact]
+    public void A_second_hook_is_held_to_its_own_session_key()
+    {
+        var (key, sent) = (Sealbook("keys create").Lines[0], Host.Cursor.Command("preToolUse"));
+        Sealbook($"keys revoke {key}");
+        Pass(sent);
+
+        Assert.Contains("revoked", Host.Cursor.DenialIn(Send(sent with { To = Claude }, "--session-key", key)));
+    }
+
+    [Fact]
+    public void A_hook_for_a_tools_start_denies_input_that_names_another_event() =>
+        Assert.Contains("another event", Denied(Claude.Command("PostToolUse") with { Event = "PreToolUse" }));
+
+    [Fact]
     public void A_confirmation_lapses_before_the_deadline()
     {
         Shell.WriteSettings("[[tools]]\nmatch = 'Bash'\ntier = 1");

@@ -127,6 +127,32 @@ public sealed class ClientCommandTests : ServedShell
     }
 
     [Fact]
+    public async Task Revoking_a_token_ends_the_command_that_runs_under_it()
+    {
+        await Start();
+        var running = Client.Start("run", "--", "sh", "-c", "touch ran; exec sleep 600");
+        await Wait.Until(() => HasRun);
+
+        Server.Shell.Run("token", "revoke", Events[^1].At("via")!).Exits();
+
+        // This cuts short the long poll that the token began while it was good.
+        Server.Kill();
+        await Restart();
+
+        Assert.Contains("as by an emergency stop", running.Finish().Exits(125).Error);
+    }
+
+    [Fact]
+    public void A_token_without_a_server_starts_no_local_log()
+    {
+        Client.Variables["SEALBOOK_TOKEN"] = NewSecret();
+
+        Assert.Contains("no server", Client.Run(Touch).Exits(125).Error);
+        Assert.Contains("no server", Client.Run("stop").Exits(2).Error);
+        Assert.False(HasRun);
+    }
+
+    [Fact]
     public async Task A_key_that_an_agent_asks_for_holds_it_to_its_budget()
     {
         await Start();

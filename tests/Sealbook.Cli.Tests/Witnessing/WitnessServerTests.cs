@@ -51,6 +51,7 @@ public sealed class WitnessServerTests : IAsyncLifetime
         // With every local trace gone, only the witness can tell.
         _log.Run("verify").Exits();
         Assert.Contains(cause, _log.Run("witness", "sync").Exits(1).Out);
+        Assert.Contains("refused this log when last asked", _log.Run("verify").Out);
         Assert.Equal("unwitnessed", _log.Run("verify", "--witness", _key, "--format", "json").Exits(1).Json.At("damage.kind"));
         Assert.Equal(growth == 0, _witness.Run("list", "--log", "security", "--format", "jsonl").Out.Contains("two histories"));
     }

@@ -58,7 +58,7 @@ internal static class HookInstallCommand
 
         // A host runs its hooks in a folder and an environment of its own choice.
         string[] flags =
-            [.. LogFlags(parsed), .. PathFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
+            [.. LogFlags(parsed), .. FileFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
         job.Installer.Install(
             name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
         Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
@@ -79,6 +79,10 @@ internal static class HookInstallCommand
         job.Installer.Uninstall();
         Action write = job.Installer.IsBare && !job.File.IsLink ? job.File.Delete : job.File.Save;
         Finish(job, write, $"Removed the {host} hooks from", $"There are no {host} hooks of Sealbook's in");
+        if (!job.File.IsChanged && job.Path != job.Settings.PathFor(isUser: true))
+        {
+            Messages.Note("for those that hold in every project, add --scope user");
+        }
     }
 
     private static void Finish(Job job, Action write, string done, string unchanged)
@@ -111,7 +115,7 @@ internal static class HookInstallCommand
                 : throw AuditException.Invalid("an agent must not hold a database's password and key; give its hooks a --server");
         }
 
-        var tokenFile = PathFlag(parsed, ServerOption.TokenFile, ServerOption.TokenFileVariable);
+        var tokenFile = FileFlag(parsed, ServerOption.TokenFile, ServerOption.TokenFileVariable);
         if (tokenFile is [])
         {
             Messages.Note(
@@ -119,6 +123,17 @@ internal static class HookInstallCommand
         }
 
         return [ServerOption.Server.Name, ServerLink.Checked(server), .. tokenFile, .. log];
+    }
+
+    private static string[] FileFlag(ParseResult parsed, Option<string> option, string variable)
+    {
+        var flag = PathFlag(parsed, option, variable);
+        if (flag is [_, var path] && !File.Exists(path))
+        {
+            Messages.Warning($"{path} does not exist, and until it does the hooks deny every call");
+        }
+
+        return flag;
     }
 
     private static string[] PathFlag(ParseResult parsed, Option<string> option, string variable) =>

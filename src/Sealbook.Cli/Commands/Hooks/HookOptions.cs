@@ -39,5 +39,8 @@ internal static class HookOptions
     public static AuditEvent Given(ParseResult parsed) => MemberOption.ReadAll(Members, parsed).WithDefaultUser();
 
     public static IEnumerable<string> AsWords(ParseResult parsed) =>
-        All.SelectMany(option => parsed.GetValue(option) is { } value ? new[] { option.Name, value } : []);
+        All.SelectMany(option =>
+            (option is MemberOption member ? member.TextIn(parsed) : parsed.GetValue(option)) is { } value
+                ? new[] { option.Name, value }
+                : []);
 }

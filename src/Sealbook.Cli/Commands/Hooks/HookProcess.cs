@@ -75,7 +75,16 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         // A confirmation lapses before the deadline, so that there is time to record that it did.
         var lapse = DateTimeOffset.UtcNow + (_deadline * 0.9) - Elapsed;
         var call = new HookCall(payload, named, HookOptions.Given(parsed));
-        call.RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse).Await();
+        using var wait = new SignalledWait();
+        try
+        {
+            call.RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse, new(wait.Start, wait.Withdrawn)).Await();
+        }
+        catch (OperationCanceledException) when (wait.Withdrawn.IsCancellationRequested)
+        {
+            throw new AuditException(ErrorCodes.ApprovalWithdrawn, "a signal ended the wait for its confirmation");
+        }
+
         Answer(stage == HookStage.BeforeTool ? named.NoObjection(payload.EventName ?? _eventArgument) : default);
     }
 

@@ -113,6 +113,11 @@ internal static class TokenCommand
                 }
 
                 var link = AtDesk(parsed, create: true, desk => LinkAsync(desk, may, page, parsed.GetValue(GlobalOptions.Log)));
+                if (parsed.GetValue(url) is null && !asJson)
+                {
+                    Messages.Note("if the server listens elsewhere, give its address with --url");
+                }
+
                 return Print(asJson, link, json => json.Add("link", link));
             });
     }

@@ -21,7 +21,7 @@ export function rowElement(row) {
 
   // The guard's own notes are about another row: their "success" and their amount would read as that row's.
   const isNote = /^(guard|key)\./.test(row.type) && row.result === "success";
-  return h("tr", { class: isNote && "note" },
+  return h("tr", { class: isNote && row.type !== "guard.stopped" && "note" },
     h("td", { class: "time", title: moment(time) }, h("span", { class: "muted" }, day(time)), " ", clock(time)),
     h("td", { class: "result" }, isNote ? badge("plain", "Guard") : resultBadge(row.result)),
     h("td", { class: "event" }, h("div", {},

@@ -12,7 +12,8 @@ const MENUS = {
   result: [["", "Any result"], ...[...RESULT_TONES.keys()].map((result) => [result, resultName(result)])],
   tier: [["", "Any tier"], ["1", "Tier 1"], ["2", "Tier 2"], ["3", "Tier 3"], ["none", "Read-only"]],
 };
-const NAMED = /(?<=^|\s)(type|tool|user|actor|session|session-key|risk|level|channel|trace|source|since|until):("[^"]+"|\S+)/g;
+const NAMES = "type|tool|user|actor|session|session-key|result|tier|risk|level|channel|trace|source|since|until";
+const NAMED = new RegExp(String.raw`(?<=^|\s)(${NAMES}):("[^"]+"|\S+)`, "g");
 
 /** @param {URLSearchParams} filter */
 export function filterBar(filter) {
