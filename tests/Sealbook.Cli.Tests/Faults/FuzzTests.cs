@@ -73,8 +73,8 @@ public sealed class FuzzTests : IDisposable
             {
                 HookPayload.EventNameIn(input);
                 var payload = HookPayload.Read(new MemoryStream(input), new JsonBuffer());
-                return new HookCall(payload, HookHost.Require(name), new AuditEvent())
-                    .RecordAsync(HookStages.Of(payload, host.Before), () => new HookLog(log), DateTimeOffset.MaxValue);
+                return new HookCall(payload, HookHost.Require(name), new AuditEvent()).RecordAsync(
+                    HookStages.Of(payload, host.Before), () => new HookLog(log), DateTimeOffset.MaxValue, new(_ => { }, default));
             });
         }
 

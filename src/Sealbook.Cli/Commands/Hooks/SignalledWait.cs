@@ -19,8 +19,8 @@ internal sealed class SignalledWait : IDisposable
     {
         _signals = new SignalRelay();
         _signals.Cancelled.Register(_withdrawn.Cancel);
-        Messages.Text("sealbook: waiting for a confirmation; answer with "
-            + $"`sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`");
+        Messages.Note(
+            $"waiting for a confirmation; answer with `sealbook approve {awaited.Id}` or `sealbook deny {awaited.Id}`");
     }
 
     public void Dispose()
