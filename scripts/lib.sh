@@ -64,14 +64,16 @@ runtime_id() {
 }
 
 start_results() {
-    results=artifacts/test-results broken=0
+    results=artifacts/test-results
     rm -rf "$results"
     mkdir -p "$results"
 }
 
+note_broken() { touch "$results/$1.broken"; }
+
 # run_tests PROJECT [OPTION...] runs tests that have been built.
 run_tests() {
-    dotnet "artifacts/build/bin/$1/release/$1.dll" -noLogo -xml "$results/$1.xml" "${@:2}" || broken=$((broken + 1))
+    dotnet "artifacts/build/bin/$1/release/$1.dll" -noLogo -noColor -xml "$results/$1.xml" "${@:2}" || note_broken "$1"
 }
 
 count_results() {
@@ -83,7 +85,7 @@ report_results() {
     local failed skipped
     failed=$(count_results failed) skipped=$(count_results skipped)
     # A test program that crashed has no failed test to show for it.
-    [ "$failed" -gt 0 ] || failed=$broken
+    [ "$failed" -gt 0 ] || failed=$(find "$results" -name '*.broken' | grep -c . || true)
     [ "$skipped" = 0 ] || echo "$skipped skipped"
     echo "$(count_results passed) passed, $failed failed"
     [ "$failed" = 0 ]

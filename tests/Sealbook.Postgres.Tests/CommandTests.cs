@@ -80,7 +80,7 @@ public sealed class CommandTests(Cluster cluster) : ProgramTest(cluster)
     [InlineData("store init", 2, "name the database")]
     [InlineData("store init --store URL --writer nobody;", 3, "does not exist")]
     [InlineData("copy URL URL", 2, "onto itself")]
-    [InlineData("copy folder mysqlURL", 2, "must be a folder or")]
+    [InlineData("copy folder mysqlURL", 2, "give a folder or")]
     public void A_mistake_is_named_and_the_password_is_not(string command, int status, string message)
     {
         var error = Shell.Run(command.Replace("URL", Url).Split(' ')).Exits(status).Error;

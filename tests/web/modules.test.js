@@ -15,7 +15,7 @@ test("every record is proven, whole or pruned, and backs its row", async () => {
   const [folder, settings] = [join(site.home, "pruned"), join(site.home, "pruned.toml")];
   for (const keepDays of [0, 1]) {
     writeFileSync(settings, `[retention]\nsummarize_after_days = 0\nkeep_days = ${keepDays}\n`);
-    for (const command of [["run", "true"], ["rotate"], ["retain"]]) {
+    for (const command of [["run", "--", "true"], ["rotate"], ["retain"]]) {
       await site.run("--dir", folder, "--config", settings, ...command);
     }
   }

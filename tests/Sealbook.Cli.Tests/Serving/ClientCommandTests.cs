@@ -147,7 +147,7 @@ public sealed class ClientCommandTests : ServedShell
     {
         Client.Variables["SEALBOOK_TOKEN"] = NewSecret();
 
-        Assert.Contains("no server", Client.Run(Touch).Exits(125).Error);
+        Assert.Contains("no server", Client.Run(Touch).Exits(2).Error);
         Assert.Contains("no server", Client.Run("stop").Exits(2).Error);
         Assert.False(HasRun);
     }

@@ -97,7 +97,7 @@ public sealed class DeletionProofTests : IAsyncLifetime
         await Delete(Ordinary, RecordForm.Stub, onDay: 100);
 
         Assert.Equal(Verdict.Intact, _home.Verify(new() { MinKeepDays = 90 }).Verdict);
-        AssertIllegal(Ordinary, "the minimum that you set", new() { MinWholeDays = 30 });
+        AssertIllegal(Ordinary, "below the minimum of 30 that you set", new() { MinWholeDays = 30 });
     }
 
     private async Task Delete(int seq, RecordForm form, int onDay, RetentionSettings? policy = null)

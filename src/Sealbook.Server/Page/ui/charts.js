@@ -30,8 +30,11 @@ export function columnChart(series, columns, format) {
   const steps = Math.max(1, Math.ceil(highest / step));
   const every = Math.ceil(columns.length / MOST_LABELS);
 
+  // The axis pushes the plot to the right, so on a phone the tips must turn to the left before its middle.
+  const early = columns.length * 0.4;
+
   /** @type {(column: Column, index: number) => HTMLElement} */
-  const draw = ({ label, values, href }, index) => h("a", { class: index < columns.length / 2 ? "column" : "column late", href },
+  const draw = ({ label, values, href }, index) => h("a", { class: index < early ? "column" : "column late", href },
     series.map(({ tone }, i) => !!values[i] && sized(h("i", { class: tone }), { share: values[i] / (step * steps) })),
     (columns.length - 1 - index) % every === 0 && h("span", { class: "label", "aria-hidden": "true" }, label),
     h("span", { class: "tip" }, h("strong", {}, label),
