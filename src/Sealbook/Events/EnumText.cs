@@ -6,7 +6,9 @@ namespace Sealbook.Events;
 internal static class EnumText
 {
     public static string Word<T>(this T value)
-        where T : struct, Enum => Words<T>.Table.WordOf(value);
+        where T : struct, Enum => Array.IndexOf(Words<T>.Values, value) is var index and >= 0
+            ? Words<T>.Table.Words[index]
+            : Words<T>.Table.WordOf(value);
 
     public static bool TryParse<T>(ReadOnlySpan<char> text, out T value)
         where T : struct, Enum
@@ -30,8 +32,10 @@ internal static class EnumText
     private static class Words<T>
         where T : struct, Enum
     {
+        public static readonly T[] Values = Enum.GetValues<T>();
+
         public static readonly WordTable Table =
-            new(Array.ConvertAll(Enum.GetValues<T>(), value => (object)value), Array.ConvertAll(Enum.GetValues<T>(), Spell));
+            new(Array.ConvertAll(Values, value => (object)value), Array.ConvertAll(Values, Spell));
     }
 }
 

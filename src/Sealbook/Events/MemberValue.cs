@@ -70,6 +70,7 @@ internal static class MemberValue
         long number => json.Number(number),
         decimal number => json.Number(number),
         Tier tier and >= Tier.One and <= Tier.Three => json.Number((long)tier),
+        _ when info.Kind == MemberKind.Word => json.String(info.Words.WordOf(value)),
         _ => json.String(ToText(info, value)),
     };
 

@@ -6,7 +6,7 @@ namespace Sealbook.Redaction;
 /// </summary>
 internal sealed class Memo<T>
 {
-    private const int Slots = 256;
+    private const int Slots = 1024;
     private const int LongestText = 64;
 
     private readonly Entry?[] _entries = new Entry?[Slots];
@@ -29,9 +29,17 @@ internal sealed class Memo<T>
         return value;
     }
 
-    // The length and three characters spread names well enough, and a clash only costs the work again.
-    private static int SlotOf(ReadOnlySpan<char> text) =>
-        text.IsEmpty ? 0 : ((text.Length * 101) + (text[0] * 31) + (text[text.Length / 2] * 17) + (text[^1] * 7)) & (Slots - 1);
+    // Ids mostly differ at their end, and a clash only costs the work again.
+    private static int SlotOf(ReadOnlySpan<char> text)
+    {
+        var hash = text.IsEmpty ? 0 : (text.Length * 101) + (text[0] * 31) + (text[text.Length / 2] * 17);
+        foreach (var letter in text[Math.Max(0, text.Length - 4)..])
+        {
+            hash = (hash * 37) + letter;
+        }
+
+        return hash & (Slots - 1);
+    }
 
     private sealed record Entry(string Text, T Value);
 }

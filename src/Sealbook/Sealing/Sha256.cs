@@ -38,9 +38,14 @@ internal static unsafe class Sha256
     /// <summary>HMAC-SHA256 under a key of 32 bytes.</summary>
     public static byte[] Hmac(ReadOnlySpan<byte> key, ReadOnlySpan<byte> message)
     {
-        using var imported = Key.Import(MacAlgorithm.HmacSha256, key, KeyBlobFormat.RawSymmetricKey);
-        return MacAlgorithm.HmacSha256.Mac(imported, message);
+        using var imported = HmacKey(key);
+        return Hmac(imported, message);
     }
+
+    public static byte[] Hmac(Key key, ReadOnlySpan<byte> message) => MacAlgorithm.HmacSha256.Mac(key, message);
+
+    /// <summary>For a key that is used often: moving one into guarded memory takes ten system calls.</summary>
+    public static Key HmacKey(ReadOnlySpan<byte> key) => Key.Import(MacAlgorithm.HmacSha256, key, KeyBlobFormat.RawSymmetricKey);
 
     private static class OpenSsl
     {

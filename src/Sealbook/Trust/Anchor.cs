@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Text;
 using Sealbook.Platform;
 using Sealbook.Sealing;
@@ -69,13 +70,22 @@ internal sealed class Anchor(string path, string origin, Disk disk) : IDisposabl
 
     private static void Format(Checkpoint checkpoint, ReadOnlySpan<byte> signature, Span<byte> slot)
     {
-        var text = $"{checkpoint.Size} {checkpoint.Root} {Convert.ToBase64String(signature)}";
         slot.Fill((byte)' ');
         slot[^1] = (byte)'\n';
-        Encoding.ASCII.GetBytes($"{text} {Checksum(text)}", slot);
+        Utf8Formatter.TryFormat(checkpoint.Size, slot, out var length);
+        var root = checkpoint.Root;
+        Base64.EncodeToUtf8(root, slot[++length..], out _, out var written);
+        length += written + 1;
+        Base64.EncodeToUtf8(signature, slot[length..], out _, out written);
+        length += written;
+        Encoding.ASCII.GetBytes(Checksum(slot[..length]), slot[(length + 1)..]);
     }
 
-    private static string Checksum(string text) => Sha256.Of(Encoding.ASCII.GetBytes(text)).ToHex()[..16];
+    private static string Checksum(ReadOnlySpan<byte> text)
+    {
+        var hash = Sha256.Of(text);
+        return Convert.ToHexStringLower(hash[..8]);
+    }
 
     private Checkpoint? Load(OpenFile? file)
     {
@@ -93,7 +103,7 @@ internal sealed class Anchor(string path, string origin, Disk disk) : IDisposabl
 
     private Checkpoint? Parse(ReadOnlySpan<byte> slot) =>
         Encoding.ASCII.GetString(slot).TrimEnd().Split(' ') is [var size, var root, var signature, var checksum]
-        && checksum == Checksum($"{size} {root} {signature}")
+        && checksum == Checksum(Encoding.ASCII.GetBytes($"{size} {root} {signature}"))
             ? new Checkpoint(origin, Checkpoint.ParseCount(size), Hash.Parse(root))
             : null;
 }

@@ -14,7 +14,7 @@ namespace Sealbook.Writing;
 internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool hasOneCaller)
 {
     private const int AloneAfter = 3;
-    private const int HandOverEvery = 32;
+    private const int HandOverEvery = 256;
 
     private readonly Lock _gate = new();
     private Queue<PendingWrite> _arrived = new();
@@ -32,7 +32,10 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
 
     private CommitThread Thread => field ??= new CommitThread(CommitUntilDone);
 
-    private bool IsAlone => hasOneCaller || (_loneCommits >= AloneAfter && _loneCommits % HandOverEvery != 0);
+    private bool IsAlone => hasOneCaller || (_loneCommits >= AloneAfter && !IsTimeToHandOver);
+
+    // Soon at first, and then rarely.
+    private bool IsTimeToHandOver => _loneCommits is 32 or 96 || _loneCommits % HandOverEvery == 0;
 
     /// <summary>
     /// Runs <paramref name="compose"/> under the commit lock, and completes once what it added is durable. If it throws

@@ -12,6 +12,10 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
     // The turnstile only orders those who wait, so one who is stuck in it must not stop the others.
     private static readonly TimeSpan TurnstilePatience = TimeSpan.FromMilliseconds(250);
 
+    // A writer that passed the turnstile this recently goes straight to the lock, which saves it two system calls.
+    private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(2);
+
+    private long _passedAt;
     private FolderLock? _main;
     private FolderLock? _turnstile;
 
@@ -20,6 +24,16 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
     public bool Enter(TimeSpan timeout, bool shared = false)
     {
         var started = Stopwatch.GetTimestamp();
+        if (_main is { } held && Stopwatch.GetElapsedTime(_passedAt, started) < Turn && held.TryEnter(TimeSpan.Zero, shared))
+        {
+            if (held.IsCurrent)
+            {
+                return true;
+            }
+
+            Dispose();
+        }
+
         while ((_main ??= FolderLock.Open(folder.Root)) is { } main)
         {
             _turnstile ??= FolderLock.Open(folder.Cache);
@@ -37,6 +51,7 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
 
             if (main.IsCurrent)
             {
+                _passedAt = Stopwatch.GetTimestamp();
                 return true;
             }
 
