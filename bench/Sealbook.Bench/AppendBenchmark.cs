@@ -24,7 +24,7 @@ internal static class AppendBenchmark
     public static void Run(Workbench bench)
     {
         var rates = Report.Medians(
-            11,
+            21,
             () => Floor.PerSecond(bench),
             () => Appends(bench, 1),
             () => Appends(bench, 16),
@@ -33,6 +33,7 @@ internal static class AppendBenchmark
             () => Transfers(bench, 256));
         Report.Figure("Bare 520-byte append and fsync (the floor)", $"{rates[0]:N0} /s");
         Report.AtLeast("Append, 1 caller", $"{rates[1]:N0} /s", rates[1] / rates[0], "floor", 0.75);
+        Report.Figure("  What it adds to the floor's time", $"{(1e6 / rates[1]) - (1e6 / rates[0]):0} us");
         Report.Ratio("Append, 16 callers", $"{rates[2]:N0} /s", rates[2] / rates[0], "floor");
         Report.AtLeast("Append, 256 callers", $"{rates[3]:N0} /s", rates[3] / rates[0], "floor", 25);
         Report.Ratio("Operation under a session key, 1 caller", $"{rates[4]:N0} /s", rates[4] / rates[0], "floor");
