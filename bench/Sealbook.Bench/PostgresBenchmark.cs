@@ -48,11 +48,13 @@ internal sealed partial class PostgresBenchmark(Workbench bench, Cluster cluster
         Report.Ratio("The same, 1 caller", $"{rates[4]:N0} /s", rates[4] / rates[3], "pgbench with 1 client");
     }
 
+    // A count and not a time, which hundreds of clients would spend on signing in. Its rate leaves that out.
     private double Pgbench(int clients)
     {
+        var each = Math.Min(8_000, 48_000 / clients);
         using var process = bench.Start(
             Cluster.Tool("pgbench"), "-n", "-M", "prepared", "-f", bench.PathOf("insert.sql"), "-c", $"{clients}",
-            "-j", $"{Math.Min(clients, Environment.ProcessorCount)}", "-T", $"{RoundSeconds}", Url);
+            "-j", $"{Math.Min(clients, Environment.ProcessorCount)}", "-t", $"{each}", Url);
         return double.Parse(Rate().Match(process.StandardOutput.ReadToEnd()).Groups[1].Value, CultureInfo.InvariantCulture);
     }
 

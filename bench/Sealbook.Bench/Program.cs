@@ -30,7 +30,16 @@ Console.WriteLine(
     $"{Environment.ProcessorCount} cores, {records:N0} records, in {Path.GetTempPath()}. Each figure is a median.\n");
 foreach (var (_, run) in benchmarks.Where(benchmark => names.Count == 0 || names.Contains(benchmark.Name)))
 {
-    run(workbench);
+    try
+    {
+        run(workbench);
+    }
+    catch (Exception error)
+    {
+        // Left unhandled, it would end the process before its clusters and folders were removed.
+        Console.Error.WriteLine(error);
+        return 2;
+    }
 }
 
 return Report.Missed == 0 ? 0 : 1;
