@@ -43,6 +43,12 @@ internal static class AppendBenchmark
     /// <summary>Runs callers for one round, each awaiting its step before the next, and returns the steps a second.</summary>
     public static double RateOf(int callers, Func<int, Task> step)
     {
+        if (callers == 1)
+        {
+            // On the floor's own thread: an fsync takes longer on a processor that the disk does not interrupt.
+            return Floor.RateOf(number => step(number).Wait());
+        }
+
         var started = Stopwatch.GetTimestamp();
         var counts = Task.WhenAll(Enumerable.Range(0, callers).Select(caller => Task.Run(async () =>
         {

@@ -12,7 +12,6 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
     // The turnstile only orders those who wait, so one who is stuck in it must not stop the others.
     private static readonly TimeSpan TurnstilePatience = TimeSpan.FromMilliseconds(250);
 
-    // A writer that passed the turnstile this recently goes straight to the lock, which saves it two system calls.
     private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(2);
 
     private long _passedAt;
@@ -24,16 +23,6 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
     public bool Enter(TimeSpan timeout, bool shared = false)
     {
         var started = Stopwatch.GetTimestamp();
-        if (_main is { } held && Stopwatch.GetElapsedTime(_passedAt, started) < Turn && held.TryEnter(TimeSpan.Zero, shared))
-        {
-            if (held.IsCurrent)
-            {
-                return true;
-            }
-
-            Dispose();
-        }
-
         while ((_main ??= FolderLock.Open(folder.Root)) is { } main)
         {
             _turnstile ??= FolderLock.Open(folder.Cache);
@@ -60,6 +49,12 @@ internal sealed class CommitLock(LogFolder folder) : IDisposable
 
         return false;
     }
+
+    /// <summary>
+    /// Takes a free lock again without the turnstile, which saves a busy writer three system calls. That works only just
+    /// after <see cref="Enter"/>, so others still get their turn, and a folder that was replaced is still noticed.
+    /// </summary>
+    public bool TryReenter() => Stopwatch.GetElapsedTime(_passedAt) < Turn && _main?.TryEnter(TimeSpan.Zero) == true;
 
     public void Exit() => _main?.Exit();
 

@@ -20,6 +20,12 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     {
         try
         {
+            if (TryReenter())
+            {
+                FinishCut();
+                return true;
+            }
+
             while (!_lock.Enter(timeout))
             {
                 if (!create)
@@ -192,9 +198,27 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         return new TornBytes($"{LogFolder.RecoveredName}/{Path.GetFileName(path)}", length, hash);
     }
 
+    private bool TryReenter()
+    {
+        if (!_lock.TryReenter())
+        {
+            return false;
+        }
+
+        if (FollowActive())
+        {
+            return true;
+        }
+
+        _lock.Exit();
+        return false;
+    }
+
+    private bool FollowActive() => Newest is ActiveSegment held && held.TryFollow(OpenFile.StampOf(folder.Active));
+
     private void FindNewest()
     {
-        if (Newest is ActiveSegment held && held.TryFollow(OpenFile.StampOf(folder.Active)))
+        if (FollowActive())
         {
             return;
         }
