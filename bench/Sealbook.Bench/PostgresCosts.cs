@@ -27,7 +27,7 @@ internal static class PostgresCosts
         }
 
         var options = bench.Options(PruneAtOnce);
-        options.StartMaintenance = () => { };
+        (options.StartMaintenance, options.Diagnostics) = (() => { }, TextWriter.Null);
         using var pruned = store.Open("cost-256", options);
         Measure("Reducing one to a summary", 102_400, cluster, () => pruned.RetainAsync().Wait());
     }

@@ -27,6 +27,8 @@ internal sealed class LogCopy(LogSite source, LogSite target, IProgress<double>?
 {
     private const int BatchBytes = 4 * 1024 * 1024;
 
+    private readonly JsonBuffer _batch = new();
+
     /// <param name="move">False leaves the source as the one that is written. So does a machine without the log's key.</param>
     /// <exception cref="AuditException">Either does not verify, the target holds something else, or the source grew.</exception>
     public CopyResult Run(bool move)
@@ -151,17 +153,19 @@ internal sealed class LogCopy(LogSite source, LogSite target, IProgress<double>?
         return setAside;
     }
 
-    // A batch ends with a signature if it can, so that a copy which is cut short reads as an earlier state.
+    // On files a batch ends with a signature if it can, so that a copy which is cut short reads as an earlier state.
+    // A database takes all of them in one transaction.
     private DateTimeOffset Write(IStoreWriter writer, Segment segment, long end, long total)
     {
         using var lines = new LineReader(segment.Open(), bufferSize: 256 * 1024);
-        var (batch, time, isOpen) = (new JsonBuffer(), default(DateTimeOffset), false);
+        var (batch, time, isOpen) = (_batch, default(DateTimeOffset), false);
+        var unsignedBytes = writer is PostgresWriter ? BatchBytes : 16 * BatchBytes;
         while (lines.Offset < end && lines.MoveNext())
         {
             time = RecordLine.TryParse(lines.Current, out var record)
                 ? record.Time
                 : throw new InvalidDataException($"{segment.Name} changed after it was checked");
-            if (batch.Raw(lines.Current).NewLine().Length >= (record.Sig.IsEmpty ? 16 * BatchBytes : BatchBytes))
+            if (batch.Raw(lines.Current).NewLine().Length >= (record.Sig.IsEmpty ? unsignedBytes : BatchBytes))
             {
                 Flush();
             }
