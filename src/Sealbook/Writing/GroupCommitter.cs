@@ -83,6 +83,10 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
         }
     }
 
+    // From the pool, so that the next commit starts meanwhile. Each is its own work item, as one caller may block.
+    private static void ResumeEach(List<PendingWrite> batch) =>
+        batch.ForEach(write => ThreadPool.UnsafeQueueUserWorkItem(write, preferLocal: true));
+
     private void CommitHere(PendingWrite own)
     {
         // Others' records may join this commit, and must not take their trace from this caller.
@@ -108,16 +112,18 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
     {
         var batch = CommitOnce();
         var isDone = TryStop(wasAlone: batch.Count == 1);
-        foreach (var write in batch)
+        if (own is not null && batch.Remove(own))
         {
-            if (write == own)
-            {
-                write.Execute();
-            }
-            else
-            {
-                ThreadPool.UnsafeQueueUserWorkItem(write, preferLocal: false);
-            }
+            own.Execute();
+        }
+
+        if (batch is [var only])
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(only, preferLocal: false);
+        }
+        else if (batch.Count > 0)
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(ResumeEach, batch, preferLocal: false);
         }
 
         return isDone;
