@@ -43,6 +43,7 @@ internal static class ScaleBenchmark
                 () => bench.SecondsWithInput(input, [bench.Program, .. command, "--dir", small]),
                 () => bench.SecondsWithInput(input, [bench.Program, .. command, "--dir", large]));
             Report.AtMost($"{what}, ten times the records", $"{seconds[1] * 1000:0.0} ms", seconds[1] / seconds[0], tenth, 1.5);
+            Report.Memory(what, bench.MeasureWithInput(input, [bench.Program, .. command, "--dir", large]).PeakMegabytes);
         }
     }
 }

@@ -47,9 +47,11 @@ internal sealed class Workbench(string program, int records) : IDisposable
     }
 
     /// <summary>Runs a whole process with its output discarded, and fails if it does.</summary>
-    public Cost Measure(params string[] command)
+    public Cost Measure(params string[] command) => MeasureWithInput("", command);
+
+    public Cost MeasureWithInput(string input, params string[] command)
     {
-        var seconds = Seconds(["/usr/bin/time", "-f", "%M", "-o", PathOf("peak"), .. command]);
+        var seconds = SecondsWithInput(input, ["/usr/bin/time", "-f", "%M", "-o", PathOf("peak"), .. command]);
         return new Cost(seconds, double.Parse(File.ReadAllText(PathOf("peak")), CultureInfo.InvariantCulture) / 1024);
     }
 

@@ -10,9 +10,12 @@ namespace Sealbook.Cli.Commands;
 
 internal static class HookInstallCommand
 {
-    /// <summary>A package manager's link on the path outlives an upgrade, which the file behind it does not.</summary>
+    /// <summary>
+    /// A package manager's link outlives an upgrade, which the file behind it does not. That of a .NET tool lies beside
+    /// its <c>.store</c>, whether or not that folder is on the path.
+    /// </summary>
     private static string Program => field ??= Environment.ProcessPath is { } own
-        ? (GlobalOptions.Variable("PATH") ?? "").Split(':').Where(Path.IsPathRooted)
+        ? (GlobalOptions.Variable("PATH") ?? "").Split(':').Where(Path.IsPathRooted).Append(own.Split("/.store/")[0])
             .Select(folder => Path.Combine(folder, "sealbook"))
             .FirstOrDefault(link => File.Exists(link) && Paths.Resolved(link) == own, own)
         : throw new IOException("this program's own path is unknown");
