@@ -34,6 +34,9 @@ public sealed class InstallTests : IDisposable
         _shell.Script("dotnet tool install Sealbook.Cli --tool-path tools --configfile nuget.config").Exits();
 
         Assert.Contains("Intact", _shell.Script(MainJob, _shell.PathOf("tools/sealbook")).Exits().Out);
+
+        // Its hooks name the link, which an update keeps.
+        Assert.Contains("/tools/sealbook hook", _shell.Script("tools/sealbook hook install codex --dry-run").Exits().Out);
     }
 
     [Fact]
