@@ -1,33 +1,35 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using NSec.Cryptography;
+using Sealbook.Platform;
+using FrameworkHash = System.Security.Cryptography.IncrementalHash;
 
 namespace Sealbook.Sealing;
 
 /// <summary>
-/// SHA-256 of small inputs. A process starts on libsodium, which it needs anyway, and moves to OpenSSL's faster code
-/// once it has hashed enough to pay for loading that. The framework's wrapper costs more than hashing a record does.
+/// SHA-256 of small inputs. A process starts on libsodium, which it needs anyway, and moves to the framework's faster code
+/// once it has hashed enough to pay for loading the library behind that, which on Linux is OpenSSL.
 /// </summary>
-internal static unsafe class Sha256
+internal static class Sha256
 {
-    private const int BytesBeforeOpenSsl = 256 * 1024;
+    private const int BytesBeforeFramework = 256 * 1024;
 
     // Threads may lose each other's updates, which only delays the move.
     private static int _hashed;
 
+    [ThreadStatic]
+    private static FrameworkHash? _spare;
+
     public static Hash Of(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> more = default)
     {
-        Hash hash = default;
-        if (_hashed < BytesBeforeOpenSsl)
+        if (_hashed < BytesBeforeFramework)
         {
-            _hashed += Math.Min(bytes.Length + more.Length, BytesBeforeOpenSsl);
+            _hashed += Math.Min(bytes.Length + more.Length, BytesBeforeFramework);
         }
-        else if (OpenSsl.IsLoaded)
+        else if (SystemCrypto.IsInstalled)
         {
-            OpenSsl.Hash(bytes, more, hash);
-            return hash;
+            return OfWithFramework(bytes, more);
         }
 
+        Hash hash = default;
         IncrementalHash.Initialize(HashAlgorithm.Sha256, out var state);
         IncrementalHash.Update(ref state, bytes);
         IncrementalHash.Update(ref state, more);
@@ -47,42 +49,16 @@ internal static unsafe class Sha256
     /// <summary>For a key that is used often: moving one into guarded memory takes ten system calls.</summary>
     public static Key HmacKey(ReadOnlySpan<byte> key) => Key.Import(MacAlgorithm.HmacSha256, key, KeyBlobFormat.RawSymmetricKey);
 
-    private static class OpenSsl
+    private static Hash OfWithFramework(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> more)
     {
-        private static readonly delegate* unmanaged[SuppressGCTransition]<void*, int> Init;
-        private static readonly delegate* unmanaged<void*, byte*, nuint, int> Update;
-        private static readonly delegate* unmanaged[SuppressGCTransition]<byte*, void*, int> Final;
-
-#pragma warning disable CA1810 // It must load on first use, not whenever the runtime likes.
-        static OpenSsl()
-#pragma warning restore CA1810
-        {
-            if (OperatingSystem.IsLinux() && NativeLibrary.TryLoad("libcrypto.so.3", out var library)
-                && NativeLibrary.TryGetExport(library, "SHA256_Init", out var init))
-            {
-                Init = (delegate* unmanaged[SuppressGCTransition]<void*, int>)init;
-                Update = (delegate* unmanaged<void*, byte*, nuint, int>)NativeLibrary.GetExport(library, "SHA256_Update");
-                Final = (delegate* unmanaged[SuppressGCTransition]<byte*, void*, int>)NativeLibrary.GetExport(
-                    library, "SHA256_Final");
-            }
-        }
-
-        public static bool IsLoaded => Final is not null;
-
-        [SkipLocalsInit]
-        public static void Hash(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> more, Span<byte> hash)
-        {
-            // SHA256_CTX takes 112 bytes.
-            var context = stackalloc ulong[16];
-            fixed (byte* first = bytes, second = more, output = hash)
-            {
-                var succeeded = Init(context) == 1 && Update(context, first, (nuint)bytes.Length) == 1
-                    && (more.IsEmpty || Update(context, second, (nuint)more.Length) == 1) && Final(output, context) == 1;
-                if (!succeeded)
-                {
-                    throw new System.Security.Cryptography.CryptographicException("OpenSSL failed to hash");
-                }
-            }
-        }
+        // Setting a hasher up costs more than hashing a record does. One that fails half-way is not kept.
+        var hasher = _spare ?? FrameworkHash.CreateHash(System.Security.Cryptography.HashAlgorithmName.SHA256);
+        _spare = null;
+        Hash hash = default;
+        hasher.AppendData(bytes);
+        hasher.AppendData(more);
+        hasher.GetHashAndReset(hash);
+        _spare = hasher;
+        return hash;
     }
 }
