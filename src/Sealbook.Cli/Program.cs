@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Commands;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 
 namespace Sealbook.Cli;

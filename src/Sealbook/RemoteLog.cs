@@ -50,7 +50,7 @@ public sealed class RemoteLog : AuditWriter
 
     internal override GuardWatcher Watcher { get; }
 
-    internal string Workspace => _options.Workspace ?? Libc.RealPath(".") ?? "";
+    internal string Workspace => _options.Workspace ?? Paths.WorkingFolder ?? "";
 
     /// <inheritdoc/>
     public override async Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default) =>

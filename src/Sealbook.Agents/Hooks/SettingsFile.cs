@@ -41,7 +41,7 @@ internal sealed class SettingsFile
         staged.Write([.. _mark, .. Editor.Json]);
         if (_saved is not null)
         {
-            Disk.Real.SetMode(staged.Path, File.GetUnixFileMode(target));
+            Disk.Real.CopyPermissions(target, staged.Path);
         }
 
         staged.Sync();
@@ -90,7 +90,7 @@ internal sealed class SettingsFile
             throw AuditException.Invalid("another program changed it meanwhile; try again");
         }
 
-        if (_saved is not null && !File.GetUnixFileMode(_path).HasFlag(UnixFileMode.UserWrite))
+        if (_saved is not null && Disk.IsReadOnly(_path))
         {
             throw AuditException.Invalid("it is read-only; make it writable and try again");
         }

@@ -1,3 +1,5 @@
+using Sealbook.Platform;
+
 namespace Sealbook.Agents.Mcp;
 
 /// <summary>
@@ -12,7 +14,7 @@ internal sealed class Outlet(Stream stream, Func<bool> hasRoom, Action close)
     private const int MaxQueuedBytes = 8 * 1024 * 1024;
 
     // What a pipe with any room at all is sure to take.
-    private static readonly int ShortWrite = OperatingSystem.IsLinux() ? 4096 : 512;
+    private static readonly int ShortWrite = Pipes.UnbrokenWrite;
 
     private readonly object _gate = new();
     private readonly Queue<byte[]> _queue = new();

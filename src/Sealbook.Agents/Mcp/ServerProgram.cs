@@ -6,8 +6,6 @@ namespace Sealbook.Agents.Mcp;
 /// <summary>What a server's command says of it. The name that it gives itself could be chosen to dodge a rule.</summary>
 internal static class ServerProgram
 {
-    private const UnixFileMode Executable = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
-
     private static readonly string[] Launchers = ["npx", "bunx", "uvx", "dnx", "node", "python", "python3", "dotnet"];
     private static readonly string[] BareFlags = ["-y", "--yes", "-m", "-u"];
 
@@ -32,11 +30,9 @@ internal static class ServerProgram
     /// <summary>The SHA-256 of the file that a shell would run, or null when it cannot be read.</summary>
     public static string? HashOf(string program)
     {
-        var folders = program.Contains('/') ? [""] : (Environment.GetEnvironmentVariable("PATH") ?? "/bin:/usr/bin").Split(':');
         try
         {
-            var path = folders.Select(folder => Path.Combine(folder, program))
-                .FirstOrDefault(file => File.Exists(file) && (File.GetUnixFileMode(file) & Executable) != 0);
+            var path = Programs.Find(program);
             using var content = path is null ? null : File.OpenRead(path);
             return content is null ? null : Convert.ToHexStringLower(SHA256.HashData(content));
         }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Guard;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;

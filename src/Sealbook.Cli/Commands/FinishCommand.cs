@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.ComponentModel;
 using Sealbook.Agents.Mcp;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
@@ -72,14 +72,14 @@ internal static class McpCommand
         new(name, "stdio", ServerProgram.HashOf(words[0]))
         {
             At = at,
-            Details = Payload.Of(json => json.Add("command", words).Add("cwd", Libc.RealPath("."))),
+            Details = Payload.Of(json => json.Add("command", words).Add("cwd", Paths.WorkingFolder)),
         };
 
     private static ServerStopped Stopped(string name, Ending ending) =>
         new(name, ending.Signal is { } signal ? $"ended by signal {signal}" : $"exit status {ending.Status}")
         {
             ExitCode = ending.Status,
-            Result = ending is { Status: 0 } or { Signal: Posix.Hangup or Posix.Interrupt or Posix.Terminate }
+            Result = ending is { Status: 0 } or { WasAskedToStop: true }
                 ? AuditResult.Success
                 : AuditResult.Error,
         };

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
@@ -73,7 +73,7 @@ internal static class RecordCommand
             // A file is recorded to its end even if nobody reads the receipts. A stream may have no end.
             if (StandardStream.Out.IsClosed && input.IsStandardInput && !queue.IsDrained)
             {
-                return ExitCode.Signalled + Posix.BrokenPipe;
+                return Ending.ReaderGone.Status;
             }
         }
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.ComponentModel;
 using System.Diagnostics;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Guard;
@@ -42,7 +42,7 @@ internal static class RunCommand
     /// <summary>Says why a program could not be started, with the status that a shell would give.</summary>
     public static (int Status, string Cause) ReportUnstarted(string program, Win32Exception error)
     {
-        var (status, code, cause) = error.NativeErrorCode == Libc.NoSuchFile
+        var (status, code, cause) = ChildProcess.WasNotFound(error)
             ? (ExitCode.CommandNotFound, "COMMAND_NOT_FOUND", "command not found")
             : (ExitCode.CannotExecute, "COMMAND_NOT_EXECUTABLE", error.Message);
         Messages.Error(code, $"{program}: {cause}");
@@ -63,7 +63,7 @@ internal static class RunCommand
             }
             catch (OperationCanceledException) when (signals.Received is { } signal)
             {
-                ending = new Ending(ExitCode.Signalled + signal, signal);
+                ending = Ending.By(signal);
             }
         }
 
@@ -80,7 +80,7 @@ internal static class RunCommand
         // Arguments are redacted before they are joined, while it is still plain which one follows which flag.
         var line = WrappedCommand.Quote(log.Filter.RedactArguments(words));
         return given.With(Member.Type, EventTypes.CommandRun)
-            .With(Member.Params, Payload.Of(json => json.Add("command", line).Add("cwd", Libc.RealPath("."))))
+            .With(Member.Params, Payload.Of(json => json.Add("command", line).Add("cwd", Paths.WorkingFolder)))
             .With(Member.Tool, given.Tool ?? Path.GetFileName(words[0]))
             .With(Member.Trace, given.Trace ?? trace);
     }
@@ -135,7 +135,7 @@ internal static class RunCommand
         {
             { Status: 0 } => AuditResult.Success,
             { Signal: null } => AuditResult.Failure,
-            { Signal: Posix.Hangup or Posix.Interrupt or Posix.Terminate } => AuditResult.Cancelled,
+            { WasAskedToStop: true } => AuditResult.Cancelled,
             _ => AuditResult.Error,
         },
     };

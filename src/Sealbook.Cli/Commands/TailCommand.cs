@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Query;
@@ -48,6 +49,7 @@ internal static class TailCommand
     private static bool StaysOpen()
     {
         Output.Flush();
-        return !Screen.ClosesWithin(Follower.Interval);
+        Thread.Sleep(Follower.Interval);
+        return !StandardStream.Out.HasLostItsReader;
     }
 }

@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 
@@ -10,7 +10,7 @@ internal delegate T Document<T>(Action<ReadOnlySpan<byte>> sink);
 /// <summary>Stdout, or a file that only its owner can read and that appears whole or not at all.</summary>
 internal static class Destination
 {
-    public static bool IsStandardOutput(string? path) => path is null or "-" or "/dev/stdout";
+    public static bool IsStandardOutput(string? path) => path is null or "-" || StandardStream.NamesOutput(path);
 
     /// <summary>The path with its links resolved.</summary>
     /// <exception cref="AuditException">It is in the log folder.</exception>
@@ -47,8 +47,7 @@ internal static class Destination
     private static T Publish<T>(string path, Document<T> document)
     {
         using var staged = new StagedFile(Disk.Real, Disk.ParentOf(path));
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => File.Delete(staged.Path));
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => File.Delete(staged.Path));
+        using var stops = StopRequests.BeforeEnding(() => File.Delete(staged.Path));
         var result = document(staged.Write);
         staged.Sync();
         staged.MoveTo(path);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sealbook.Cli.Platform;
 using Sealbook.Json;
 using Sealbook.Platform;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using Sealbook.Cli.Platform;
 using Sealbook.Json;
 using Sealbook.Redaction;
 using Sealbook.Settings;

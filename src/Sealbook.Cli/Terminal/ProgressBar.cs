@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sealbook.Cli.Platform;
 
 namespace Sealbook.Cli.Terminal;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sealbook.Cli.Platform;
 using Sealbook.Json;
 
 namespace Sealbook.Cli.Terminal;

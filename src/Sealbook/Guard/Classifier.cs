@@ -50,7 +50,7 @@ internal sealed class Classifier(AuditSettings settings, KeyedHasher hasher, str
         });
     }
 
-    private static string? CurrentFolder() => Platform.Libc.RealPath(".");
+    private static string? CurrentFolder() => Platform.Paths.WorkingFolder;
 
     private ToolRule? RuleFor(string? name, string? server)
     {

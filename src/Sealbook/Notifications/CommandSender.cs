@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
+using Sealbook.Platform;
 using Sealbook.Settings;
 
 namespace Sealbook.Notifications;
@@ -8,14 +9,13 @@ namespace Sealbook.Notifications;
 /// <summary>Runs a program with a notification on stdin. Nothing from the log reaches its arguments or its environment.</summary>
 internal static class CommandSender
 {
-    private const UnixFileMode Executable = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
-
     public static async Task<SendFailure?> SendAsync(
         NotifyTarget target,
         Notification notification,
         CancellationToken cancellation)
     {
-        if (Locate(target.Command![0]) is not { } program)
+        // Process would look in the working folder first, which the agent can write to.
+        if (Programs.FindTrusted(target.Command![0]) is not { } program)
         {
             return new SendFailure("the program is not on the PATH");
         }
@@ -36,13 +36,6 @@ internal static class CommandSender
             return new SendFailure($"the program could not be started: {new Win32Exception(error.NativeErrorCode).Message}");
         }
     }
-
-    // Process would look in the working folder first, which the agent can write to.
-    private static string? Locate(string program) => program.Contains('/', StringComparison.Ordinal)
-        ? Path.GetFullPath(program)
-        : (Environment.GetEnvironmentVariable("PATH") ?? "/usr/bin:/bin").Split(':').Where(Path.IsPathRooted)
-            .Select(folder => Path.Combine(folder, program))
-            .FirstOrDefault(path => File.Exists(path) && (File.GetUnixFileMode(path) & Executable) != 0);
 
     private static async Task<SendFailure?> RunAsync(
         Process process,

@@ -67,6 +67,23 @@ internal class Disk
 
     public virtual void DeleteFolder(string path) => Directory.Delete(path, recursive: true);
 
+    /// <summary>Lets only its owner read a file, and nobody change it by mistake.</summary>
+    public void MakeReadOnly(string path) => SetMode(path, UnixFileMode.UserRead);
+
+    /// <summary>Closes a folder to others, unless its owner has made it read-only.</summary>
+    public void MakePrivate(string folder)
+    {
+        if (!IsReadOnly(folder) && File.GetUnixFileMode(folder) != PrivateFolder)
+        {
+            SetMode(folder, PrivateFolder);
+        }
+    }
+
+    public void CopyPermissions(string from, string to) => SetMode(to, File.GetUnixFileMode(from));
+
+    /// <summary>Whether its owner has marked it as not to be changed.</summary>
+    public static bool IsReadOnly(string path) => !File.GetUnixFileMode(path).HasFlag(UnixFileMode.UserWrite);
+
     /// <summary>A create, rename or delete is durable only after this.</summary>
     public void SyncFolder(string path)
     {

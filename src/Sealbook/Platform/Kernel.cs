@@ -10,18 +10,16 @@ internal readonly record struct FileStamp(ulong Device, ulong Inode, long Length
 
     public bool IsPipe => (Mode & 0xF000) == 0x1000;
 
+    /// <summary>Tells the file from any that takes its name while it exists.</summary>
+    public string FileId => $"{Inode}";
+
     public bool IsSameFile(FileStamp other) => Device == other.Device && Inode == other.Inode;
 }
 
 /// <summary>The constants and calls that differ between operating systems.</summary>
 internal abstract class Kernel
 {
-    private static readonly Kernel? Supported =
-        !Environment.Is64BitProcess ? null
-        : OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64
-            ? new LinuxKernel()
-        : OperatingSystem.IsMacOS() ? new MacKernel()
-        : null;
+    private static readonly Kernel? Supported = Detect();
 
     public static Kernel Current =>
         Supported ?? throw new IOException("Sealbook runs on 64-bit Linux and macOS; on Windows, use WSL");
@@ -41,4 +39,11 @@ internal abstract class Kernel
     public abstract int Stat(string path, out FileStamp stamp);
 
     public abstract int Stat(SafeFileHandle file, out FileStamp stamp);
+
+    private static Kernel? Detect() => RuntimeInformation.ProcessArchitecture switch
+    {
+        Architecture.X64 or Architecture.Arm64 when OperatingSystem.IsLinux() => new LinuxKernel(),
+        Architecture.X64 or Architecture.Arm64 when OperatingSystem.IsMacOS() => new MacKernel(),
+        _ => null,
+    };
 }

@@ -9,6 +9,9 @@ internal static class Paths
 
     public static string DefaultState => UserFolder("XDG_STATE_HOME", ".local/state");
 
+    /// <summary>Null when it has been deleted.</summary>
+    public static string? WorkingFolder => Libc.RealPath(".");
+
     public static string Absolute(string path) => path.Length == 0 || path.Contains('\0', StringComparison.Ordinal)
         ? throw AuditException.Invalid("a path may not be empty or hold a NUL character")
         : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));

@@ -8,9 +8,6 @@ namespace Sealbook.Sealing;
 /// </summary>
 internal static class SecureRandom
 {
-    // The most that getentropy gives at once.
-    private const int BlockSize = 256;
-
     [ThreadStatic]
     private static byte[]? _block;
 
@@ -19,10 +16,11 @@ internal static class SecureRandom
 
     public static void Fill(Span<byte> bytes)
     {
-        var block = _block ??= new byte[BlockSize];
+        var block = _block ??= new byte[Entropy.MaxBytes];
         if (_left < bytes.Length)
         {
-            _left = Libc.GetEntropy(block, BlockSize) == 0 ? BlockSize : throw Libc.Failure("get", "random bytes");
+            Entropy.Fill(block);
+            _left = block.Length;
         }
 
         _left -= bytes.Length;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
@@ -9,6 +9,7 @@ using Sealbook.Json;
 using Sealbook.Reading;
 using Sealbook.Remote;
 using Sealbook.Settings;
+
 using static Sealbook.Cli.Commands.GuardCommands;
 
 namespace Sealbook.Cli.Commands;

@@ -15,7 +15,7 @@ internal static class HookInstallCommand
     /// its <c>.store</c>, whether or not that folder is on the path.
     /// </summary>
     private static string Program => field ??= Environment.ProcessPath is { } own
-        ? (GlobalOptions.Variable("PATH") ?? "").Split(':').Where(Path.IsPathRooted).Append(own.Split("/.store/")[0])
+        ? Programs.TrustedFolders.Append(own.Split("/.store/")[0])
             .Select(folder => Path.Combine(folder, "sealbook"))
             .FirstOrDefault(link => File.Exists(link) && Paths.Resolved(link) == own, own)
         : throw new IOException("this program's own path is unknown");

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Sealbook.Agents.Hooks;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;

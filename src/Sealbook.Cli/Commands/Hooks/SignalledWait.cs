@@ -1,4 +1,4 @@
-using Sealbook.Cli.Processes;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
 

@@ -1,12 +1,13 @@
 using System.CommandLine;
 using System.Net;
-using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Sealbook.Access;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Server;
+
 using static Sealbook.Cli.Commands.GuardCommands;
 
 namespace Sealbook.Cli.Commands;
@@ -52,8 +53,7 @@ internal static class ServeCommand
         var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
 
         // A second signal is not caught, and ends a shutdown that takes too long.
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = ended.TrySetResult());
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = ended.TrySetResult());
+        using var stops = StopRequests.Handle(ended.TrySetResult);
         using var cosigner = parsed.GetValue(Witness) ? WitnessCommand.OpenCosigner(parsed) : null;
         await using var server = await SealbookServer.StartAsync(Read(parsed) with { Cosigner = cosigner });
         var page = server.Options.Url ?? Reachable(server.Address);

@@ -26,7 +26,7 @@ internal sealed class ActiveSegment : Segment
 
     public override long Length => _stamp.Length;
 
-    public override string Version => $"{_stamp.Inode}";
+    public override string Version => _stamp.FileId;
 
     public override Stream Open(long offset = 0) => Held.Slice(offset, Length);
 

@@ -64,7 +64,7 @@ internal sealed class FileArchiver(LogFolder folder, Disk disk, FolderLock held)
 
     private void MakeReadOnly(StagedFile file)
     {
-        disk.SetMode(file.Path, UnixFileMode.UserRead);
+        disk.MakeReadOnly(file.Path);
         file.Sync();
         file.Close();
     }

@@ -113,7 +113,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         disk.Rename(Active.Held.Path, archive);
         disk.SyncFolder(folder.Archives);
         disk.SyncFolder(folder.Root);
-        disk.SetMode(archive, UnixFileMode.UserRead);
+        disk.MakeReadOnly(archive);
         FindNewest();
     }
 
@@ -238,10 +238,9 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
             throw new IOException($"a new log needs {taken} for itself, and that holds other files; give the log its own folder");
         }
 
-        if (OpenFile.NamesIn(folder.Root).Count == 0 && File.GetUnixFileMode(folder.Root) is var mode
-            && mode != Disk.PrivateFolder && mode.HasFlag(UnixFileMode.UserWrite))
+        if (OpenFile.NamesIn(folder.Root).Count == 0)
         {
-            disk.SetMode(folder.Root, Disk.PrivateFolder);
+            disk.MakePrivate(folder.Root);
         }
 
         disk.SyncFoldersAbove(folder.Root);

@@ -3,7 +3,7 @@ using System.Reflection;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace Sealbook.Cli;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>
 /// Lets the program be copied as one file. On Linux it carries its native libraries, and loads one from memory

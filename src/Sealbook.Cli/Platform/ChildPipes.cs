@@ -1,7 +1,6 @@
-using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>A pipe to a child's stdin and one from its stdout. No other child inherits them.</summary>
 internal sealed unsafe class ChildPipes

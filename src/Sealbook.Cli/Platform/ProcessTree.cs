@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>
 /// A command and what it started. They share Sealbook's process group, so they are found through <c>/proc</c>. Without
@@ -32,7 +32,11 @@ internal sealed class ProcessTree(ChildProcess root)
         living.ForEach(id => _ = Posix.Kill(id, Posix.Terminate));
         for (var clock = Stopwatch.StartNew(); living.Count > 0 && clock.Elapsed < grace + KillPatience; living = Living())
         {
-            (clock.Elapsed < grace ? [] : living).ForEach(id => _ = Posix.Kill(id, Posix.KillNow));
+            if (clock.Elapsed >= grace)
+            {
+                living.ForEach(id => _ = Posix.Kill(id, Posix.KillNow));
+            }
+
             Thread.Sleep(Pause);
         }
 

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Terminal;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>
 /// A standard descriptor, or a pipe to a child's. <c>System.Console</c> hides a closed pipe, and on first use
@@ -12,6 +12,7 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
     private const int BrokenPipe = 32;
     private const short Readable = 1;
     private const short Writable = 4;
+    private const short FailedOrHungUp = 8 | 16;
 
     public static StandardStream In { get; } = new(0);
 
@@ -24,12 +25,21 @@ internal sealed partial class StandardStream(int descriptor) : ReadOnlyStream
     /// <summary>Whether the reader has gone. What is written after that is dropped.</summary>
     public bool IsClosed { get; private set; }
 
+    /// <summary>
+    /// The same for a command with nothing to write, which would never learn of it. This asks about writing, since macOS
+    /// reports no hang-up to a <c>poll</c> that asks for nothing.
+    /// </summary>
+    public bool HasLostItsReader => (EventsNow(Writable) & FailedOrHungUp) != 0;
+
     /// <summary>Whether a short write would return at once.</summary>
     public bool HasRoom => EventsNow(Writable) != 0;
 
     /// <summary>Whether it is a pipe with bytes in it.</summary>
     public bool HasUnreadInput =>
         (EventsNow(Readable) & Readable) != 0 && OpenFile.StampOf($"/dev/fd/{descriptor}") is { IsPipe: true };
+
+    /// <summary>Whether a path is the system's name for stdout.</summary>
+    public static bool NamesOutput(string path) => path == "/dev/stdout";
 
     public override int Read(Span<byte> buffer)
     {

@@ -1,6 +1,6 @@
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>Makes what this process inherited safe to write a log under.</summary>
 internal static class ProcessSetUp

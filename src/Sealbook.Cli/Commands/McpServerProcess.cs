@@ -1,10 +1,8 @@
 using System.Runtime.ExceptionServices;
-using System.Runtime.InteropServices;
 using Sealbook.Agents.Mcp;
-using Sealbook.Cli.Commands;
-using Sealbook.Cli.Terminal;
+using Sealbook.Cli.Platform;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Commands;
 
 /// <summary>A running MCP server, from its start until it has ended and its last line has reached the client.</summary>
 internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
@@ -23,7 +21,7 @@ internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
     /// <summary>Relays until the server has ended and every operation has its outcome.</summary>
     public Ending Serve(McpProxy proxy)
     {
-        using var terminated = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => _ = KillLaterAsync());
+        using var terminated = StopRequests.FromSupervisor(() => _ = KillLaterAsync());
         var exit = Task.Factory.StartNew(child.Wait, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         var (requests, answers) = (OnOwnThread(proxy.RelayClient), OnOwnThread(proxy.RelayServer));
 

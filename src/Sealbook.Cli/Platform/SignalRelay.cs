@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>
 /// Keeps this process alive to record the outcome, and passes the signals that it gets on to its child.

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Sealbook.Cli.Processes;
+namespace Sealbook.Cli.Platform;
 
 /// <summary>The system calls for starting and signalling processes.</summary>
 internal static unsafe partial class Posix

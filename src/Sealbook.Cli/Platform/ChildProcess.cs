@@ -3,10 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Sealbook.Platform;
 
-namespace Sealbook.Cli.Processes;
-
-/// <summary>How a process ended: with an exit status, or by a signal.</summary>
-internal readonly record struct Ending(int Status, int? Signal);
+namespace Sealbook.Cli.Platform;
 
 /// <summary>
 /// A process started as a shell would start it. <c>System.Diagnostics.Process</c> looks in the working folder before
@@ -69,7 +66,16 @@ internal sealed unsafe class ChildProcess
         return all[^decoded.Count..];
     }
 
-    public void Signal(int signal) => _ = _hasEnded ? 0 : Posix.Kill(_pid, signal);
+    /// <summary>Whether a start failed because there is no such program.</summary>
+    public static bool WasNotFound(Win32Exception error) => error.NativeErrorCode == Libc.NoSuchFile;
+
+    public void Signal(int signal)
+    {
+        if (!_hasEnded)
+        {
+            _ = Posix.Kill(_pid, signal);
+        }
+    }
 
     public Ending Wait()
     {
@@ -83,9 +89,7 @@ internal sealed unsafe class ChildProcess
         }
 
         _hasEnded = true;
-        return (status & 0x7F) is > 0 and var signal
-            ? new Ending(ExitCode.Signalled + signal, signal)
-            : new Ending((status >> 8) & 0xFF, null);
+        return (status & 0x7F) is > 0 and var signal ? Ending.By(signal) : new Ending((status >> 8) & 0xFF, null);
     }
 
     private static List<byte[]> Encode(IReadOnlyList<string> command) => [.. command.Select(Encoding.UTF8.GetBytes)];
@@ -106,19 +110,22 @@ internal sealed unsafe class ChildProcess
             }
 
             // glibc leaves its two internal signals, 32 and 33, ignored in the child, and will not add them to a set.
-            *(ulong*)signals |= OperatingSystem.IsLinux() ? 0b11UL << 31 : 0;
-            Check(Posix.SetDefaultSignals(attributes, signals));
-            Check(Posix.SetFlags(attributes, (short)(Posix.SpawnResetsSignals | (detached ? Posix.SpawnStartsSession : 0))));
-            foreach (var descriptor in detached ? OpenDescriptors() : [])
+            if (OperatingSystem.IsLinux())
             {
-                Check(
-                    descriptor <= 2 ? Posix.AddOpen(actions, descriptor, "/dev/null", 2, 0) : Posix.AddClose(actions, descriptor)
-                );
+                *(ulong*)signals |= 0b11UL << 31;
             }
 
-            foreach (var (target, end) in (pipes?.ChildEnds ?? []).Index())
+            Check(Posix.SetDefaultSignals(attributes, signals));
+            Check(Posix.SetFlags(attributes, (short)(Posix.SpawnResetsSignals | (detached ? Posix.SpawnStartsSession : 0))));
+            if (detached)
             {
-                Check(Posix.AddDuplicate(actions, end, target));
+                InheritNoDescriptors(actions);
+            }
+
+            if (pipes is not null)
+            {
+                Check(Posix.AddDuplicate(actions, pipes.ChildEnds[0], 0));
+                Check(Posix.AddDuplicate(actions, pipes.ChildEnds[1], 1));
             }
 
             fixed (nint* list = arguments, extended = added is [] ? null : EnvironmentAfter(added))
@@ -130,7 +137,8 @@ internal sealed unsafe class ChildProcess
         }
         finally
         {
-            _ = (Posix.DestroyActions(actions), Posix.DestroyAttributes(attributes));
+            _ = Posix.DestroyActions(actions);
+            _ = Posix.DestroyAttributes(attributes);
             Array.ForEach(
                 [.. arguments, .. added, (nint)attributes, (nint)actions, (nint)signals],
                 memory => NativeMemory.Free((void*)memory));
@@ -148,10 +156,22 @@ internal sealed unsafe class ChildProcess
         return [.. entries, 0];
     }
 
-    // Only Linux tolerates closing a descriptor that has gone by the time of the spawn.
-    private static IEnumerable<int> OpenDescriptors() => OperatingSystem.IsLinux()
-        ? OpenFile.NamesIn("/proc/self/fd").Select(int.Parse).Union([0, 1, 2])
-        : [0, 1, 2];
+    private static void InheritNoDescriptors(byte* actions)
+    {
+        for (var standard = 0; standard <= 2; standard++)
+        {
+            Check(Posix.AddOpen(actions, standard, "/dev/null", 2, 0));
+        }
+
+        // Only Linux tolerates closing a descriptor that has gone by the time of the spawn.
+        if (OperatingSystem.IsLinux())
+        {
+            foreach (var other in OpenFile.NamesIn("/proc/self/fd").Select(int.Parse).Where(descriptor => descriptor > 2))
+            {
+                Check(Posix.AddClose(actions, other));
+            }
+        }
+    }
 
     private static byte* Allocate(int size) => (byte*)NativeMemory.AllocZeroed((nuint)size);
 
