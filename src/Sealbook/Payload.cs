@@ -13,13 +13,13 @@ public sealed class Payload
 {
     internal const string ReflectionWarning = "Serialises by reflection. With trimming, pass a JsonNode or use Payload.From.";
 
-    private readonly byte[] _json;
+    private readonly ReadOnlyMemory<byte> _json;
 
     /// <summary>Wraps JSON that is known to be well formed and within the limits.</summary>
-    internal Payload(byte[] json) => _json = json;
+    internal Payload(ReadOnlyMemory<byte> json) => _json = json;
 
     /// <summary>The value as UTF-8 JSON.</summary>
-    public ReadOnlySpan<byte> Utf8Json => _json;
+    public ReadOnlySpan<byte> Utf8Json => _json.Span;
 
     /// <summary>Copies an element.</summary>
     public static implicit operator Payload(JsonElement value) =>
@@ -75,10 +75,13 @@ public sealed class Payload
         value as Payload ?? Parse(JsonSerializer.SerializeToUtf8Bytes(value, JsonSerializerOptions.Web));
 
     /// <summary>Parses the value for reading.</summary>
-    public JsonElement ToElement() => JsonText.Parse(_json);
+    public JsonElement ToElement() => JsonText.Parse(Utf8Json);
 
     /// <summary>The value as JSON text.</summary>
-    public override string ToString() => Encoding.UTF8.GetString(_json);
+    public override string ToString() => Encoding.UTF8.GetString(Utf8Json);
+
+    /// <summary>Reads the value in place, at no cost in memory for each token.</summary>
+    internal JsonSlice ToSlice() => JsonSlice.Parse(_json, 2 * JsonText.MaxInputDepth);
 
     /// <summary>Builds an object from the members that <paramref name="write"/> adds.</summary>
     internal static Payload Of(Func<JsonBuffer, JsonBuffer> write) =>
