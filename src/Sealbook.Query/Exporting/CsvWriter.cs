@@ -18,7 +18,7 @@ internal sealed class CsvWriter : IExportWriter
     private static readonly string[] Columns =
     [
         "seq", "ts", "id", "description",
-        .. MemberInfo.All.ToArray().Where(info => info.Member is (>= Member.Type and < Member.Pair) or > Member.Salt)
+        .. MemberInfo.All.ToArray().Where(info => info.Is(MemberTraits.Content) && info.Member != Member.Id)
             .Select(info => info.Name),
         "outcomeSeq", "finishedAt", "keep", "form", "of", "intent", "outcome",
     ];

@@ -28,7 +28,7 @@ internal sealed class TextSearch(string[] needles)
         var fields = new RecordFields(line);
         foreach (var info in MemberInfo.All)
         {
-            if (info.Member is Member.Id or (>= Member.Type and < Member.Pair) or > Member.Salt && IsInValue(fields[info.Member]))
+            if (info.Is(MemberTraits.Content) && IsInValue(fields[info.Member]))
             {
                 return true;
             }

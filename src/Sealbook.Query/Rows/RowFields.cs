@@ -25,14 +25,11 @@ internal readonly ref struct RowFields(ReadOnlySpan<byte> first, ReadOnlySpan<by
     /// <summary>
     /// The rule of the join. An outcome says how things went, and may add to who did what, but never changes that.
     /// </summary>
-    public static bool TakesOutcome(Member member, bool intentHasIt) => member switch
+    public static bool TakesOutcome(Member member, bool intentHasIt)
     {
-        <= Member.Type or Member.At => false,
-        Member.Result or Member.EffectiveTier or Member.Violation or Member.AmountUsd => true,
-        >= Member.TxHash and <= Member.RateLimitRemaining => true,
-        Member.Reason or Member.Error or Member.Authorization or Member.Confirmation => true,
-        _ => !intentHasIt,
-    };
+        var info = MemberInfo.Of(member);
+        return !info.Is(MemberTraits.Identity) && (info.Is(MemberTraits.Revisable) || !intentHasIt);
+    }
 
     public bool IsFromOutcome(Member member) => Outcome.Has(member) && TakesOutcome(member, First.Has(member));
 

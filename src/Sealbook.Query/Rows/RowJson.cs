@@ -34,7 +34,7 @@ internal sealed class RowJson
         _outcome.Rewind();
         foreach (var info in MemberInfo.All)
         {
-            if (info.Member is not (Member.Pair or Member.Prev or Member.Retry or Member.Body or Member.Salt))
+            if (info.Is(MemberTraits.Identity) || info.Is(MemberTraits.Content))
             {
                 Join(info, fields);
             }
@@ -62,8 +62,7 @@ internal sealed class RowJson
         {
             Add(_row, info, second);
         }
-        else if (second.IsEmpty || member is <= Member.Type or Member.At || first.SequenceEqual(second)
-            || (member == Member.ParamKeys && second.SequenceEqual("[]"u8)))
+        else if (AddsNothing(info, first, second))
         {
             Add(_row, info, first);
         }
@@ -71,14 +70,33 @@ internal sealed class RowJson
         {
             MergeDetails(first, second);
         }
+        else if (!TakesOutcome(info, fields))
+        {
+            Add(_row, info, first);
+            Add(_outcome, info, second);
+        }
         else
         {
-            // Arguments that are only hashed or summarised are still the intent's: the outcome's must not pass for them.
-            var hasArguments = fields.First.Has(Member.Params) || fields.First.Has(Member.ParamKeys);
-            var takesOutcome = member is >= Member.ParamsHash and <= Member.Params ? !hasArguments : fields.IsFromOutcome(member);
-            Add(_row, info, takesOutcome ? second : first);
-            Add(takesOutcome ? _intent : _outcome, info, member == Member.Result ? default : takesOutcome ? first : second);
+            Add(_row, info, second);
+
+            // Every intent's result is pending, which is not worth showing.
+            Add(_intent, info, member == Member.Result ? default : first);
         }
+    }
+
+    private static bool AddsNothing(MemberInfo info, ReadOnlySpan<byte> intent, ReadOnlySpan<byte> outcome) =>
+        outcome.IsEmpty || info.Is(MemberTraits.Identity) || intent.SequenceEqual(outcome)
+        || (info.Member == Member.ParamKeys && outcome.SequenceEqual("[]"u8));
+
+    private static bool TakesOutcome(MemberInfo info, in RowFields fields)
+    {
+        if (!info.Is(MemberTraits.Arguments))
+        {
+            return fields.IsFromOutcome(info.Member);
+        }
+
+        // Arguments that are only hashed or summarised are still the intent's: the outcome's must not pass for them.
+        return !fields.First.Has(Member.Params) && !fields.First.Has(Member.ParamKeys);
     }
 
     private void MergeDetails(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second)
@@ -98,9 +116,19 @@ internal sealed class RowJson
         AddObject(_outcome, "details"u8, lost);
     }
 
-    private static void Add(JsonBuffer json, MemberInfo info, ReadOnlySpan<byte> value) =>
-        _ = value.IsEmpty ? json : json.Name(info.Utf8Name).Raw(value);
+    private static void Add(JsonBuffer json, MemberInfo info, ReadOnlySpan<byte> value)
+    {
+        if (!value.IsEmpty)
+        {
+            json.Name(info.Utf8Name).Raw(value);
+        }
+    }
 
-    private static void AddObject(JsonBuffer json, ReadOnlySpan<byte> name, JsonBuffer members) =>
-        _ = members.Length == 0 ? json : json.Name(name).StartObject().Raw(members.Span).EndObject();
+    private static void AddObject(JsonBuffer json, ReadOnlySpan<byte> name, JsonBuffer members)
+    {
+        if (members.Length > 0)
+        {
+            json.Name(name).StartObject().Raw(members.Span).EndObject();
+        }
+    }
 }

@@ -33,9 +33,16 @@ internal static class DescriptionTemplate
             return MemberValue.ToText(info, value);
         }
 
-        // Coding agents have their own names for a tool's path.
-        var field = parameters.Find(name) ?? (name != "path" ? null
-            : parameters.Find("file_path") ?? parameters.Find("filePath") ?? parameters.Find("notebook_path"));
-        return name == "type" ? item.Type : field?.Scalar();
+        return name switch
+        {
+            "type" => item.Type,
+            "path" => PathIn(parameters)?.Scalar(),
+            _ => parameters.Find(name)?.Scalar(),
+        };
     }
+
+    // Coding agents have their own names for a tool's path.
+    private static JsonElement? PathIn(JsonElement parameters) =>
+        parameters.Find("path") ?? parameters.Find("file_path")
+        ?? parameters.Find("filePath") ?? parameters.Find("notebook_path");
 }

@@ -39,21 +39,22 @@ internal static class EventCatalogue
     public static AuditResult ImpliedResult(string type) =>
         type switch
         {
-            "file.access_denied"
-            or "file.traversal_blocked"
-            or "approval.denied"
-            or "exec.denied"
+            "file.traversal_blocked"
             or "auth.nonce.replayed"
             or "auth.token.expired"
             or "device.rejected"
-            or "rbac.denied"
             or "rpc.rate_limited"
-            or "security.violation"
-            or "plugin.permission_denied" => AuditResult.Denied,
-            "auth.connect.failure" or "module.load_failed" or "module.validation_failed" or "module.call_failed" =>
-                AuditResult.Failure,
-            _ => AuditResult.Success,
+            or "security.violation" => AuditResult.Denied,
+            _ => LastWordOf(type) switch
+            {
+                "failed" or "failure" or "error" => AuditResult.Failure,
+                "denied" => AuditResult.Denied,
+                "timeout" => AuditResult.Timeout,
+                _ => AuditResult.Success,
+            },
         };
+
+    private static string LastWordOf(string type) => type[(type.AsSpan().LastIndexOfAny("._-:/") + 1)..].ToLowerInvariant();
 
     private static string TemplateOf(string? type) => type switch
     {

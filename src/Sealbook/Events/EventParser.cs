@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using Sealbook.Format;
 using Sealbook.Json;
@@ -47,22 +48,31 @@ internal static class EventParser
 
         var parsed = new AuditEvent();
         JsonBuffer? unknown = null;
+        List<(Alias Alias, byte[] Name, byte[] Value)>? aliased = null;
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
             var name = reader.ValueSpan;
-            var info = reader.ValueIsEscaped ? MemberInfo.Find(reader.Text()) : MemberInfo.Find(name);
-            info ??= MemberInfo.FindRespelt(reader.Text());
+            var info = MemberInfo.Find(name);
+            var letters = info is null ? MemberSpelling.Letters(reader.Text()) : null;
+            info ??= MemberSpelling.FindRespelt(letters!);
             reader.Read();
             var value = reader.TakeValue(json);
-            if (info is null || info.Kind == MemberKind.Own)
+            if (info is null && MemberSpelling.FindAlias(letters!) is { } alias)
+            {
+                (aliased ??= []).Add((alias, name.ToArray(), value.ToArray()));
+            }
+            else if (info is null || !TrySet(parsed, info, value))
             {
                 (unknown ??= new JsonBuffer().StartObject()).Name(name).Raw(value);
             }
-            else
+        }
+
+        // Another name is read last, since it is held against the member's own wherever that stands.
+        foreach (var (alias, name, value) in CollectionsMarshal.AsSpan(aliased))
+        {
+            if (!TrySet(parsed, alias, JsonText.Decode(name), value))
             {
-                parsed[info.Member] = parsed[info.Member] is null
-                    ? MemberValue.Parse(info, value)
-                    : throw AuditException.Invalid($"member \"{info.Name}\" appears twice");
+                (unknown ??= new JsonBuffer().StartObject()).Name(name).Raw(value);
             }
         }
 
@@ -72,6 +82,44 @@ internal static class EventParser
         }
 
         return parsed;
+    }
+
+    /// <summary>False for a value that belongs in <c>details</c>.</summary>
+    private static bool TrySet(AuditEvent parsed, MemberInfo info, ReadOnlySpan<byte> json)
+    {
+        var isNestedOutcome = info.Member == Member.Result && json[0] == '{';
+        if (info.Kind == MemberKind.Own || isNestedOutcome)
+        {
+            return false;
+        }
+
+        if (parsed[info.Member] is not null)
+        {
+            throw AuditException.Invalid($"member \"{info.Name}\" appears twice");
+        }
+
+        parsed[info.Member] = info.Is(MemberTraits.Lenient) ? MemberValue.ParseOrNull(info, json) : MemberValue.Parse(info, json);
+        return parsed[info.Member] is not null || json.SequenceEqual("null"u8);
+    }
+
+    private static bool TrySet(AuditEvent parsed, Alias alias, string name, ReadOnlySpan<byte> json)
+    {
+        if (json.SequenceEqual("null"u8))
+        {
+            return true;
+        }
+
+        var info = alias.Info;
+        var value = MemberValue.ParseOrNull(info, json);
+        parsed[info.Member] ??= value;
+        var isTaken = value is not null && value.Equals(parsed[info.Member]);
+        if (isTaken || !alias.IsCertain)
+        {
+            return isTaken;
+        }
+
+        var problem = value is null ? $"must be {MemberValue.Expected(info)}" : "must not differ from it";
+        throw AuditException.Invalid($"member \"{name}\" stands for \"{info.Name}\", and {problem}");
     }
 
     // Details that are not an object, or that share a name with an unknown member, stay whole under "details".
@@ -84,9 +132,15 @@ internal static class EventParser
 
         var given = details.Utf8Json;
         var merged = new JsonBuffer(given.Length + unknown.Length + 16).StartObject();
-        _ = given[0] == '{' && !NamesOf(given).Overlaps(NamesOf(unknown.Span))
-            ? merged.Raw(given[1..^1].Trim(" \t\r\n"u8))
-            : merged.Name("details"u8).Raw(given);
+        if (given[0] == '{' && !NamesOf(given).Overlaps(NamesOf(unknown.Span)))
+        {
+            merged.Raw(given[1..^1].Trim(" \t\r\n"u8));
+        }
+        else
+        {
+            merged.Name("details"u8).Raw(given);
+        }
+
         return new Payload(merged.Value(unknown.Span[1..^1]).EndObject().ToArray());
     }
 

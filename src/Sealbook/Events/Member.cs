@@ -1,7 +1,6 @@
 namespace Sealbook.Events;
 
-/// <summary>Every member that a record can have. Those between <see cref="Result"/> and <see cref="Prev"/> are written to
-/// the head in this order, and those after <see cref="Body"/> to the body.</summary>
+/// <summary>Every member that a record can have, in the order of writing. <see cref="MemberInfo"/> says what each is.</summary>
 internal enum Member
 {
     Seq,

@@ -1,4 +1,5 @@
 using System.Text;
+using static Sealbook.Events.MemberTraits;
 
 namespace Sealbook.Events;
 
@@ -21,80 +22,90 @@ internal enum MemberKind
     Confirmation,
 }
 
-/// <summary>A member's name and kind. Parsing, writing and querying all work from this one table.</summary>
-internal sealed class MemberInfo(Member member, string name, MemberKind kind, Func<WordTable>? words = null)
+/// <summary>A member's name, kind and traits. Parsing, writing and querying all work from this one table.</summary>
+internal sealed class MemberInfo(
+    Member member, string name, MemberKind kind, MemberTraits traits = None, Func<WordTable>? words = null)
 {
     public const int Count = (int)Member.Confirmation + 1;
 
+    private const MemberTraits InHead = Head | Content | Testable;
+    private const MemberTraits InBody = Body | Content;
+
     private static readonly MemberInfo[] Table =
     [
-        new(Member.Seq, "seq", MemberKind.Own),
-        new(Member.Ts, "ts", MemberKind.Own),
-        new(Member.Keep, "keep", MemberKind.Own),
-        new(Member.Id, "id", MemberKind.Own),
-        new(Member.Of, "of", MemberKind.Own),
-        new(Member.Type, "type", MemberKind.Text),
-        new(Member.Result, "result", MemberKind.Word, EnumText.TableOf<AuditResult>),
-        new(Member.Tool, "tool", MemberKind.Text),
-        new(Member.Server, "server", MemberKind.Text),
-        new(Member.Tier, "tier", MemberKind.Word, EnumText.TableOf<Tier>),
-        new(Member.EffectiveTier, "effectiveTier", MemberKind.Word, EnumText.TableOf<Tier>),
-        new(Member.Level, "level", MemberKind.Word, EnumText.TableOf<Level>),
-        new(Member.Risk, "risk", MemberKind.Word, EnumText.TableOf<Risk>),
-        new(Member.Violation, "violation", MemberKind.Flag),
-        new(Member.User, "user", MemberKind.Text),
-        new(Member.Username, "username", MemberKind.Text),
-        new(Member.Channel, "channel", MemberKind.Text),
-        new(Member.Agent, "agent", MemberKind.Text),
-        new(Member.Role, "role", MemberKind.Text),
-        new(Member.Device, "device", MemberKind.Text),
-        new(Member.Connection, "connection", MemberKind.Text),
-        new(Member.Session, "session", MemberKind.Text),
-        new(Member.ParentSession, "parentSession", MemberKind.Text),
-        new(Member.Trace, "trace", MemberKind.Link),
-        new(Member.Request, "request", MemberKind.Link),
-        new(Member.CausedBy, "causedBy", MemberKind.Link),
-        new(Member.Proposal, "proposal", MemberKind.Link),
-        new(Member.Module, "module", MemberKind.Link),
-        new(Member.Manifest, "manifest", MemberKind.Link),
-        new(Member.SessionKey, "sessionKey", MemberKind.Text),
-        new(Member.SignerTier, "signerTier", MemberKind.Word, EnumText.TableOf<SignerTier>),
-        new(Member.AmountUsd, "amountUsd", MemberKind.Decimal),
-        new(Member.ChainId, "chainId", MemberKind.Integer),
-        new(Member.Contract, "contract", MemberKind.Text),
-        new(Member.TxHash, "txHash", MemberKind.Text),
-        new(Member.BlockNumber, "blockNumber", MemberKind.Integer),
-        new(Member.GasUsed, "gasUsed", MemberKind.Integer),
-        new(Member.GasPrice, "gasPrice", MemberKind.Decimal),
-        new(Member.GasUsd, "gasUsd", MemberKind.Decimal),
-        new(Member.DurationMs, "durationMs", MemberKind.Decimal),
-        new(Member.ExitCode, "exitCode", MemberKind.Integer),
-        new(Member.RateLimitRemaining, "rateLimitRemaining", MemberKind.Integer),
-        new(Member.At, "at", MemberKind.Time),
-        new(Member.Tick, "tick", MemberKind.Integer),
-        new(Member.Source, "source", MemberKind.Own),
-        new(Member.SourceId, "sourceId", MemberKind.Link),
-        new(Member.Guard, "guard", MemberKind.Own),
-        new(Member.Via, "via", MemberKind.Own),
-        new(Member.Pair, "pair", MemberKind.Own),
-        new(Member.Prev, "prev", MemberKind.Own),
-        new(Member.Retry, "retry", MemberKind.Own),
-        new(Member.Body, "body", MemberKind.Own),
-        new(Member.Salt, "salt", MemberKind.Own),
-        new(Member.ParamsHash, "paramsHash", MemberKind.Own),
-        new(Member.ParamKeys, "paramKeys", MemberKind.Own),
-        new(Member.Params, "params", MemberKind.Json),
-        new(Member.Details, "details", MemberKind.Json),
-        new(Member.Reason, "reason", MemberKind.Text),
-        new(Member.Error, "error", MemberKind.Text),
-        new(Member.Ip, "ip", MemberKind.Text),
-        new(Member.Authorization, "authorization", MemberKind.Authorization),
-        new(Member.Confirmation, "confirmation", MemberKind.Confirmation),
+        new(Member.Seq, "seq", MemberKind.Own, Identity),
+        new(Member.Ts, "ts", MemberKind.Own, Identity),
+        new(Member.Keep, "keep", MemberKind.Own, Identity),
+        new(Member.Id, "id", MemberKind.Own, Identity | Content),
+        new(Member.Of, "of", MemberKind.Own, Identity),
+        new(Member.Type, "type", MemberKind.Text, Identity | Content | Testable),
+        new(Member.Result, "result", MemberKind.Word, Content | Testable | WithOutcome, EnumText.TableOf<AuditResult>),
+        new(Member.Tool, "tool", MemberKind.Text, InHead),
+        new(Member.Server, "server", MemberKind.Text, InHead),
+        new(Member.Tier, "tier", MemberKind.Word, InHead, EnumText.TableOf<Tier>),
+        new(Member.EffectiveTier, "effectiveTier", MemberKind.Word, InHead | Revisable, EnumText.TableOf<Tier>),
+        new(Member.Level, "level", MemberKind.Word, InHead, EnumText.TableOf<Level>),
+        new(Member.Risk, "risk", MemberKind.Word, InHead, EnumText.TableOf<Risk>),
+        new(Member.Violation, "violation", MemberKind.Flag, InHead | WithOutcome),
+        new(Member.User, "user", MemberKind.Link, InHead),
+        new(Member.Username, "username", MemberKind.Link, InHead),
+        new(Member.Channel, "channel", MemberKind.Link, InHead),
+        new(Member.Agent, "agent", MemberKind.Link, InHead),
+        new(Member.Role, "role", MemberKind.Link, InHead),
+        new(Member.Device, "device", MemberKind.Link, InHead),
+        new(Member.Connection, "connection", MemberKind.Link, InHead),
+        new(Member.Session, "session", MemberKind.Link, InHead),
+        new(Member.ParentSession, "parentSession", MemberKind.Link, InHead),
+        new(Member.Trace, "trace", MemberKind.Link, InHead),
+        new(Member.Request, "request", MemberKind.Link, InHead),
+        new(Member.CausedBy, "causedBy", MemberKind.Link, InHead),
+        new(Member.Proposal, "proposal", MemberKind.Link, InHead),
+        new(Member.Module, "module", MemberKind.Link, InHead),
+        new(Member.Manifest, "manifest", MemberKind.Link, InHead),
+        new(Member.SessionKey, "sessionKey", MemberKind.Link, InHead),
+        new(Member.SignerTier, "signerTier", MemberKind.Word, InHead, EnumText.TableOf<SignerTier>),
+        new(Member.AmountUsd, "amountUsd", MemberKind.Decimal, InHead | Revisable),
+        new(Member.ChainId, "chainId", MemberKind.Integer, InHead),
+        new(Member.Contract, "contract", MemberKind.Text, InHead),
+        new(Member.TxHash, "txHash", MemberKind.Text, InHead | WithOutcome),
+        new(Member.BlockNumber, "blockNumber", MemberKind.Integer, InHead | WithOutcome | Lenient),
+        new(Member.GasUsed, "gasUsed", MemberKind.Integer, InHead | WithOutcome | Lenient),
+        new(Member.GasPrice, "gasPrice", MemberKind.Decimal, InHead | WithOutcome | Lenient),
+        new(Member.GasUsd, "gasUsd", MemberKind.Decimal, InHead | WithOutcome | Lenient),
+        new(Member.DurationMs, "durationMs", MemberKind.Decimal, InHead | WithOutcome | Lenient),
+        new(Member.ExitCode, "exitCode", MemberKind.Integer, InHead | WithOutcome),
+        new(Member.RateLimitRemaining, "rateLimitRemaining", MemberKind.Integer, InHead | WithOutcome | Lenient),
+        new(Member.At, "at", MemberKind.Time, InHead | Identity),
+        new(Member.Tick, "tick", MemberKind.Integer, InHead | Lenient),
+        new(Member.Source, "source", MemberKind.Own, InHead),
+        new(Member.SourceId, "sourceId", MemberKind.Link, InHead),
+        new(Member.Guard, "guard", MemberKind.Own, Content),
+        new(Member.Via, "via", MemberKind.Own, Content),
+        new(Member.Pair, "pair", MemberKind.Own, None),
+        new(Member.Prev, "prev", MemberKind.Own, None),
+        new(Member.Retry, "retry", MemberKind.Own, None),
+        new(Member.Body, "body", MemberKind.Own, None),
+        new(Member.Salt, "salt", MemberKind.Own, Body),
+        new(Member.ParamsHash, "paramsHash", MemberKind.Own, InBody | Arguments),
+        new(Member.ParamKeys, "paramKeys", MemberKind.Own, InBody | Arguments),
+        new(Member.Params, "params", MemberKind.Json, InBody | Arguments),
+        new(Member.Details, "details", MemberKind.Json, InBody),
+        new(Member.Reason, "reason", MemberKind.Text, InBody | Revisable | Lenient),
+        new(Member.Error, "error", MemberKind.Text, InBody | Revisable | Lenient),
+        new(Member.Ip, "ip", MemberKind.Text, InBody | Lenient),
+        new(Member.Authorization, "authorization", MemberKind.Authorization, InBody | Revisable),
+        new(Member.Confirmation, "confirmation", MemberKind.Confirmation, InBody | Revisable),
     ];
 
     private static readonly MemberInfo?[] Slots = Spread();
 
     public static ReadOnlySpan<MemberInfo> All => Table;
+
+    /// <summary>The members that an event gives to a record's head, in the order in which they are written.</summary>
+    public static MemberInfo[] OfHead { get; } = Array.FindAll(Table, info => info.Is(Head));
+
+    /// <summary>The members that an event gives to a record's body, after its arguments.</summary>
+    public static MemberInfo[] OfBody { get; } = Array.FindAll(Table, info => info.Is(InBody) && !info.Is(Arguments));
 
     public Member Member => member;
 
@@ -105,6 +116,9 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
     public MemberKind Kind => kind;
 
     public WordTable Words => words?.Invoke() ?? throw new InvalidOperationException($"{name} has no fixed values.");
+
+    /// <summary>Whether it has all of these traits.</summary>
+    public bool Is(MemberTraits wanted) => (traits & wanted) == wanted;
 
     public static MemberInfo Of(Member member) => Table[(int)member];
 
@@ -122,16 +136,6 @@ internal sealed class MemberInfo(Member member, string name, MemberKind kind, Fu
     }
 
     public static MemberInfo? Find(string name) => Find(Encoding.UTF8.GetBytes(name));
-
-    /// <summary>A caller's member in another case or with joints, as in <c>Tier</c>, which must not pass for a detail.</summary>
-    public static MemberInfo? FindRespelt(string name)
-    {
-        var letters = name.Length > 32 ? "" : string.Concat(name.Where(IsNoJoint));
-        return Array.Find(
-            Table, info => info.Kind != MemberKind.Own && info.Name.Equals(letters, StringComparison.OrdinalIgnoreCase));
-
-        static bool IsNoJoint(char letter, int index) => index == 0 || letter is not ('_' or '-');
-    }
 
     private static byte SlotOf(ReadOnlySpan<byte> name) =>
         name.IsEmpty ? default : (byte)((name.Length * 43) + (name[0] * 7) + (name[^1] * 29));

@@ -35,7 +35,7 @@ internal static class MemberValue
     public static object FromText(MemberInfo info, string text) => info.Kind switch
     {
         MemberKind.Text or MemberKind.Link => text,
-        MemberKind.Word => info.Words.Find(text),
+        MemberKind.Word => info.Words.Find(text) ?? ParseNumberedWord(info, text),
         MemberKind.Flag => bool.TryParse(text, out var flag) ? flag : null,
         MemberKind.Integer => ParseInteger(text),
         MemberKind.Decimal => ParseDecimal(text),
@@ -64,7 +64,7 @@ internal static class MemberValue
     };
 
     /// <summary>Writes a value that holds no text of a caller's.</summary>
-    public static void WriteScalar(MemberInfo info, object value, JsonBuffer json) => _ = value switch
+    public static JsonBuffer WriteScalar(MemberInfo info, object value, JsonBuffer json) => value switch
     {
         bool flag => json.Bool(flag),
         long number => json.Number(number),
@@ -85,25 +85,46 @@ internal static class MemberValue
         _ => "a string",
     };
 
-    public static decimal? ParseDecimal(string text) =>
-        text.Length < 10 && int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? whole
-        : text.Length <= 400 && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+    public static decimal? ParseDecimal(string text)
+    {
+        // Most numbers are small and whole, and those are read much faster.
+        if (text.Length < 10 && int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole))
+        {
+            return whole;
+        }
+
+        return text.Length <= 400 && decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? number
             : null;
+    }
 
-    public static DateTimeOffset? ParseTime(string text) =>
-        Timestamp.TryParseRfc3339(text.AsSpan().Trim(), out var time)
-        || (ParseDecimal(text) is { } count && Timestamp.TryFromEpoch(count, out time))
-            ? time
-            : null;
+    public static DateTimeOffset? ParseTime(string text)
+    {
+        if (Timestamp.TryParseRfc3339(text.AsSpan().Trim(), out var time))
+        {
+            return time;
+        }
 
-    // JSON-RPC nodes send block numbers and gas in hex.
-    private static long? ParseInteger(string text) => text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
-        ? ulong.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var hex)
-            && hex <= long.MaxValue ? (long)hex : null
-        : ParseDecimal(text) is { } number and >= long.MinValue and <= long.MaxValue && decimal.IsInteger(number)
+        return ParseDecimal(text) is { } count && Timestamp.TryFromEpoch(count, out time) ? time : null;
+    }
+
+    private static long? ParseInteger(string text)
+    {
+        // JSON-RPC nodes send block numbers and gas in hex.
+        if (text.StartsWith("0x", StringComparison.OrdinalIgnoreCase))
+        {
+            var isHex = ulong.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var hex);
+            return isHex && hex <= long.MaxValue ? (long)hex : null;
+        }
+
+        return ParseDecimal(text) is { } number and >= long.MinValue and <= long.MaxValue && decimal.IsInteger(number)
             ? (long)number
             : null;
+    }
+
+    // A language with one type for numbers may write tier 2 as 2.0.
+    private static object? ParseNumberedWord(MemberInfo info, string text) =>
+        ParseInteger(text) is { } number ? info.Words.Find(number.ToString(CultureInfo.InvariantCulture)) : null;
 
     private static AuditException WrongType(MemberInfo info) =>
         AuditException.Invalid($"member \"{info.Name}\" must be {Expected(info)}");

@@ -19,7 +19,7 @@ internal readonly ref struct RecordFields
         Locate(json, 0, ref _places);
         if (_places[(int)Member.Body] is { Length: > 0 } body)
         {
-            Locate(json.Slice(body.Start, body.Length), body.Start, ref _places, from: Member.Salt);
+            Locate(json.Slice(body.Start, body.Length), body.Start, ref _places, MemberTraits.Body);
         }
     }
 
@@ -49,11 +49,11 @@ internal readonly ref struct RecordFields
     /// <summary>The member parsed, or an undefined element.</summary>
     public JsonElement Element(Member member) => Has(member) ? JsonText.Parse(this[member]) : default;
 
-    private static void Locate(ReadOnlySpan<byte> json, int offset, ref Places places, Member from = Member.Seq)
+    private static void Locate(ReadOnlySpan<byte> json, int offset, ref Places places, MemberTraits wanted = MemberTraits.None)
     {
         for (var members = new JsonMembers(json); members.MoveNext();)
         {
-            if (MemberInfo.Find(members.Name) is { } info && info.Member >= from && places[(int)info.Member].Length == 0)
+            if (MemberInfo.Find(members.Name) is { } info && info.Is(wanted) && places[(int)info.Member].Length == 0)
             {
                 places[(int)info.Member] = (offset + members.ValueStart, members.Value.Length);
             }

@@ -6,8 +6,7 @@ namespace Sealbook.Settings;
 internal sealed record Condition(MemberInfo Info, string Text, object? Value)
 {
     /// <summary>Whether an operation learns this member only from its outcome.</summary>
-    public bool ArrivesWithOutcome =>
-        Info.Member is Member.Result or Member.Violation or (>= Member.TxHash and <= Member.RateLimitRemaining);
+    public bool ArrivesWithOutcome => Info.Is(MemberTraits.WithOutcome);
 
     /// <exception cref="AuditException">The member is unknown, or the value does not fit it.</exception>
     public static Condition Parse(string name, string text)
@@ -36,5 +35,5 @@ internal sealed record Condition(MemberInfo Info, string Text, object? Value)
         Info.Member switch { Member.Type => type, Member.Result => result, var member => item[member] } is { } actual
         && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
 
-    private static bool CanTest(MemberInfo info) => info.Member is >= Member.Type and <= Member.SourceId;
+    private static bool CanTest(MemberInfo info) => info.Is(MemberTraits.Testable);
 }

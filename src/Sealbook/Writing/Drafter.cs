@@ -20,14 +20,14 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
 
     public static AuditResult ResultOfOutcome(AuditEvent item) => item.Result == AuditResult.Pending
         ? throw AuditException.Invalid("member \"result\" of an outcome cannot be pending")
-        : item.Result ?? AuditResult.Success;
+        : Implied.Result(item, type: null);
 
     /// <summary>A caller's event, or null when the settings skip it.</summary>
     public Draft? Event(AuditEvent item)
     {
         var type = EventTypes.RequireCallerType(item);
-        var result = item.Result ?? EventCatalogue.ImpliedResult(type);
-        var classified = classifier.Classify(item, type, result, BeginOptions.Default);
+        var result = Implied.Result(item, type);
+        var classified = classifier.Classify(Implied.Members(item, type), type, result, BeginOptions.Default);
         var feedsRules = classified.Call is { Counters.Count: > 0 } or { Contracts.Count: > 0 };
         return !feedsRules && IsSkipped(classified.Item, type) ? null : Prepare(classified, type, result);
     }
@@ -38,7 +38,8 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
             ? EventTypes.RequireCallerType(item)
             : throw AuditException.Invalid(
                 "member \"result\" of an intent must be pending or absent; give the result when it finishes");
-        var classified = classifier.Classify(item, type, AuditResult.Pending, options ?? BeginOptions.Default);
+        var classified = classifier.Classify(Implied.Members(item, type), type, AuditResult.Pending, options ?? BeginOptions.Default);
+        MemberSpelling.RequireReadableTerms(classified.Item);
         return Prepare(classified, type, AuditResult.Pending);
     }
 
@@ -49,7 +50,7 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
     {
         _ = result.Word();
         var json = (_scratch ??= new JsonBuffer(1024)).Rewind();
-        WriteMembers(item, Member.Tool, Member.SourceId, json);
+        WriteMembers(item, MemberInfo.OfHead, json);
         if (type is not null && item.Trace is null && CurrentTrace is { } trace)
         {
             WriteMember(MemberInfo.Of(Member.Trace), trace, json);
@@ -57,7 +58,7 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
 
         var members = json.ToArray();
         WriteParams(item.Params, capture ?? settings.Record.Capture, DraftBody.Start(json.Rewind()));
-        WriteMembers(item, Member.Details, Member.Confirmation, json);
+        WriteMembers(item, MemberInfo.OfBody, json);
         var body = new DraftBody(json.EndObject().ToArray());
         return new Draft(id ?? Draft.NewId(time.GetUtcNow()), Redacted(type), result, IsKept(item, type, result), members, body)
         {
@@ -72,10 +73,11 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
     public Draft Own(string type, AuditEvent item, AuditResult result, Func<JsonBuffer, JsonBuffer> fields)
     {
         var body = fields(DraftBody.Start(new JsonBuffer(512)).Name("params"u8).StartObject()).EndObject();
-        WriteMembers(item, Member.Details, Member.Confirmation, body);
+        WriteMembers(item, MemberInfo.OfBody, body);
         var head = new JsonBuffer();
-        WriteMembers(item, Member.Tool, Member.SessionKey - 1, head);
-        WriteMembers(item, Member.SessionKey + 1, Member.SourceId, head.Add("sessionKey", item.SessionKey));
+        var keyAt = Array.IndexOf(MemberInfo.OfHead, MemberInfo.Of(Member.SessionKey));
+        WriteMembers(item, MemberInfo.OfHead.AsSpan(..keyAt), head);
+        WriteMembers(item, MemberInfo.OfHead.AsSpan(keyAt + 1), head.Add("sessionKey", item.SessionKey));
         var id = Draft.NewId(time.GetUtcNow());
         return new Draft(id, type, result, IsKept(item, type, result), head.ToArray(), new DraftBody(body.EndObject().ToArray()));
     }
@@ -140,13 +142,13 @@ internal sealed class Drafter(AuditSettings settings, Redactor redactor, Classif
         }
     }
 
-    private void WriteMembers(AuditEvent item, Member first, Member last, JsonBuffer json)
+    private void WriteMembers(AuditEvent item, ReadOnlySpan<MemberInfo> members, JsonBuffer json)
     {
-        for (var member = first; member <= last; member++)
+        foreach (var info in members)
         {
-            if (item[member] is { } value)
+            if (item[info.Member] is { } value)
             {
-                WriteMember(MemberInfo.Of(member), value, json);
+                WriteMember(info, value, json);
             }
         }
     }
