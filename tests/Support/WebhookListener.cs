@@ -37,6 +37,9 @@ internal sealed class WebhookListener : IDisposable
     /// <summary>The status for each request. Null never answers.</summary>
     public Func<Posted, int?> Answer { get; set; } = _ => 204;
 
+    /// <summary>More header lines for each answer, each ending in CRLF.</summary>
+    public string Headers { get; set; } = "";
+
     public List<Posted> Requests => [.. _requests];
 
     public async Task<List<Posted>> Received(int count)
@@ -69,8 +72,8 @@ internal sealed class WebhookListener : IDisposable
         await reader.ReadBlockAsync(body);
         var request = new Posted(path, headers, Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(body)));
         var status = Answer(request);
+        var answer = Encoding.ASCII.GetBytes($"HTTP/1.1 {status} X\r\n{Headers}location: /moved\r\ncontent-length: 0\r\n\r\n");
         _requests.Enqueue(request);
-        var answer = Encoding.ASCII.GetBytes($"HTTP/1.1 {status} X\r\nlocation: /moved\r\ncontent-length: 0\r\n\r\n");
         await (status is null ? reader.ReadToEndAsync() : client.GetStream().WriteAsync(answer).AsTask());
     }
 }

@@ -4,9 +4,6 @@ using Sealbook.Trust;
 
 namespace Sealbook.Notifications;
 
-/// <summary>Why an attempt failed. A target that rejects one notification may still take the next.</summary>
-internal sealed record SendFailure(string Reason, bool IsRejection = false);
-
 /// <summary>
 /// Delivers to one target, at least once: a notification is queued before progress passes it, and leaves the queue
 /// only after the target has taken it. No attempt holds the commit lock.
@@ -17,14 +14,20 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
     private static readonly TimeSpan LockPatience = TimeSpan.FromMilliseconds(200);
 
     /// <summary>Sends what is due. Returns when to try again, if a round of its own left anything.</summary>
-    public async Task<DateTimeOffset?> DeliverAsync(bool ignoreBackoff, CancellationToken cancellation)
+    public async Task<DateTimeOffset?> DeliverAsync(Urgency urgency, CancellationToken cancellation)
     {
+        DateTimeOffset? retryAt = null;
+
         // Whoever found the lock taken has left, so the log is looked at again after each release.
-        for (DateTimeOffset? retryAt = null; ; ignoreBackoff = false)
+        while (true)
         {
             var last = await lastNotice().ConfigureAwait(false);
-            if (!(ignoreBackoff || outbox.IsDue(last, site.Now))
-                || await RoundAsync(last, ignoreBackoff, cancellation).ConfigureAwait(false) is not { } progress)
+            if (urgency == Urgency.Routine && !outbox.IsDue(last, site.Now))
+            {
+                return retryAt;
+            }
+
+            if (await RoundAsync(last, urgency, cancellation).ConfigureAwait(false) is not { } progress)
             {
                 return retryAt;
             }
@@ -34,6 +37,8 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
             {
                 return retryAt;
             }
+
+            urgency = Urgency.Routine;
         }
     }
 
@@ -42,19 +47,31 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
             ? CommandSender.SendAsync(outbox.Target, notification, cancellation)
             : WebhookSender.SendAsync(outbox.Target, known, notification, site.Now, cancellation);
 
-    private async Task<Progress?> RoundAsync(RecordLink last, bool ignoreBackoff, CancellationToken cancellation)
+    private async Task<Progress?> RoundAsync(RecordLink last, Urgency urgency, CancellationToken cancellation)
     {
-        using var held = outbox.TryLock(ignoreBackoff ? outbox.Target.Timeout : LockPatience);
+        var isRoutine = urgency == Urgency.Routine;
+        using var held = outbox.TryLock(isRoutine ? LockPatience : outbox.Target.Timeout);
         if (held is null || outbox.Read() is not { } before)
         {
             return null;
         }
 
         var (progress, gap) = Collect(before, last);
-        var error = await SendAllAsync(ignoreBackoff || before.IsRetryDue(site.Now), cancellation).ConfigureAwait(false);
-        progress = error is not null ? progress.Failed(error, site.Now)
-            : outbox.Entries.Exists(Outbox.WasRejected) ? progress
-            : new Progress(progress.Seen, Error: gap);
+        if (!progress.MaySend(urgency, site.Now))
+        {
+            return progress;
+        }
+
+        var withRejected = !isRoutine || progress.IsRetryDue(site.Now);
+        if (await SendAllAsync(withRejected, cancellation).ConfigureAwait(false) is { } failure)
+        {
+            progress = progress.Failed(failure, site.Now);
+        }
+        else if (!outbox.Entries.Exists(Outbox.WasRejected))
+        {
+            progress = new Progress(progress.Seen, Error: gap);
+        }
+
         outbox.Save(progress);
         return progress;
     }
@@ -67,7 +84,8 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
             found.ForEach(notification => outbox.Add(notification, notification.Seq!.Value));
             if (last.Seq > progress.Seen)
             {
-                outbox.Save(progress = progress with { Seen = last.Seq });
+                progress = progress with { Seen = last.Seq };
+                outbox.Save(progress);
             }
 
             return (progress, gap);
@@ -79,28 +97,28 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
         }
     }
 
-    private async Task<string?> SendAllAsync(bool withRejected, CancellationToken cancellation)
+    /// <summary>Returns the last failure.</summary>
+    private async Task<SendFailure?> SendAllAsync(bool withRejected, CancellationToken cancellation)
     {
-        string? error = null;
+        SendFailure? rejection = null;
         foreach (var entry in outbox.Entries.Where(entry => withRejected || !Outbox.WasRejected(entry)))
         {
-            var failure = await TrySendAsync(entry, cancellation).ConfigureAwait(false);
-            error = failure?.Reason ?? error;
-            if (failure is null)
+            if (await TrySendAsync(entry, cancellation).ConfigureAwait(false) is not { } failure)
             {
                 outbox.Remove(entry);
+                continue;
             }
-            else if (failure.IsRejection)
+
+            if (!failure.IsRejection)
             {
-                outbox.MarkRejected(entry);
+                return failure;
             }
-            else
-            {
-                break;
-            }
+
+            outbox.MarkRejected(entry);
+            rejection = failure;
         }
 
-        return error;
+        return rejection;
     }
 
     private async Task<SendFailure?> TrySendAsync(string entry, CancellationToken cancellation)
@@ -115,7 +133,11 @@ internal sealed class Courier(LogSite site, KnownLog known, Outbox outbox, Func<
             }
 
             var failure = await SendAsync(notification, cancellation).ConfigureAwait(false);
-            (failure is null ? turn : null)?.MarkDelivered();
+            if (failure is null)
+            {
+                turn?.MarkDelivered();
+            }
+
             return failure;
         }
         catch (Exception error) when (Disk.IsFailure(error))

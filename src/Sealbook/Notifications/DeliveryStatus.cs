@@ -21,5 +21,6 @@ internal sealed record DeliveryStatus(string Target, int Pending, Progress Progr
 
     public static JsonBuffer Write(DeliveryStatus status, JsonBuffer json) => json
         .Add("target", status.Target).Add("pending", status.Pending).Add("failures", status.Progress.Failures)
-        .Add("error", status.Progress.Error).Add("retryAt", status.Progress.RetryAt);
+        .Add("error", status.Progress.Error).Add("retryAt", status.Progress.RetryAt)
+        .Add("disabled", status.Progress.IsDisabled);
 }

@@ -24,12 +24,13 @@ internal sealed class Dispatcher : IDisposable
 
     public Dispatcher(LogSite site, KnownLog known, Func<Task> catchUp, Action<string> warn)
     {
-        (_site, _warn) = (site, warn);
+        _site = site;
+        _warn = warn;
         _outboxes = Outbox.AllOf(site, known);
         _couriers = _outboxes.ConvertAll(outbox => new Courier(site, known, outbox, () => LatestAsync(catchUp)));
         _lanes = site.Options.StartDelivery is { } startElsewhere
             ? [new Lane(this, () => HandOver(startElsewhere))]
-            : _couriers.ConvertAll(courier => new Lane(this, () => courier.DeliverAsync(ignoreBackoff: false, _stop.Token)));
+            : _couriers.ConvertAll(courier => new Lane(this, () => courier.DeliverAsync(Urgency.Routine, _stop.Token)));
     }
 
     private RecordLink Last => _last ?? RecordLink.None;
@@ -37,9 +38,14 @@ internal sealed class Dispatcher : IDisposable
     /// <summary>Marks where new targets start, before this process's first commit can add anything for them.</summary>
     public void Prepare(RecordLink last)
     {
+        if (_last is not null)
+        {
+            return;
+        }
+
         try
         {
-            (_last is null ? _outboxes : null)?.ForEach(outbox => outbox.Prepare(last));
+            _outboxes.ForEach(outbox => outbox.Prepare(last));
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {
@@ -96,7 +102,10 @@ internal sealed class Dispatcher : IDisposable
             }
             catch (Exception error) when (Disk.IsFailure(error))
             {
-                attempts.AddRange(outbox.Target.Wants(notification.Type) ? [courier.SendAsync(notification, _stop.Token)] : []);
+                if (outbox.Target.Wants(notification.Type))
+                {
+                    attempts.Add(courier.SendAsync(notification, _stop.Token));
+                }
             }
         }
 
@@ -161,8 +170,8 @@ internal sealed class Dispatcher : IDisposable
                 _isQueued = false;
             }
 
-            var wait =
-                await AttemptAsync().ConfigureAwait(false) - owner._site.Now is { } left && left < Interval ? left : Interval;
+            var left = await AttemptAsync().ConfigureAwait(false) - owner._site.Now;
+            var wait = left < Interval ? left.Value : Interval;
             lock (_gate)
             {
                 _timer?.Dispose();

@@ -1,3 +1,4 @@
+using Sealbook.Events;
 using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Platform;
@@ -6,23 +7,6 @@ using Sealbook.Settings;
 using Sealbook.Trust;
 
 namespace Sealbook.Notifications;
-
-/// <summary>How far one target has got.</summary>
-/// <param name="Seen">Every notification up to this record is delivered or queued.</param>
-/// <param name="Failures">The rounds that have failed in a row.</param>
-/// <param name="RetryAt">When the next is due.</param>
-/// <param name="Error">Why the last one failed.</param>
-internal sealed record Progress(long Seen, long Failures = 0, DateTimeOffset? RetryAt = null, string? Error = null)
-{
-    private static readonly TimeSpan LongestBackoff = TimeSpan.FromMinutes(15);
-
-    /// <summary>A time further off than any backoff comes from a clock that has since been set back.</summary>
-    public bool IsRetryDue(DateTimeOffset now) => RetryAt is not { } due || due <= now || due - now > LongestBackoff;
-
-    /// <summary>An attempt ahead of its time, for a new notification, does not lengthen the wait.</summary>
-    public Progress Failed(string error, DateTimeOffset now) => !IsRetryDue(now) ? this with { Error = error } : new(
-        Seen, Failures + 1, now + TimeSpan.FromSeconds(Math.Min(Math.Pow(2, Failures), LongestBackoff.TotalSeconds)), error);
-}
 
 /// <summary>
 /// One target's queue: a file for each notification that it has not taken. It is in the state folder, where neither
@@ -41,7 +25,9 @@ internal sealed class Outbox
     {
         var name = new JsonBuffer().Add("webhook", target.Webhook).Add("chat", target.ChatId).Add("command", target.Command)
             .Add("events", target.Events);
-        (_disk, _origin, Target) = (site.Options.Disk, known.Origin, target);
+        _disk = site.Options.Disk;
+        _origin = known.Origin;
+        Target = target;
         Name = Sha256.Of(name.Span).ToHex()[..32];
         _folder = Path.Combine(site.StateFolder, "notify", Path.GetFileName(known.AnchorPath), Name);
     }
@@ -91,13 +77,18 @@ internal sealed class Outbox
     {
         try
         {
-            return OpenFile.ReadAll(ProgressFile, 64 * 1024) is { } content && JsonText.Parse(content) is var json
-                ? new Progress(
-                    json.Integer("seen"),
-                    json.Integer("failures"),
-                    json.Optional("retryAt")?.Time(),
-                    json.Optional("error")?.Text())
-                : null;
+            if (OpenFile.ReadAll(ProgressFile, 64 * 1024) is not { } content)
+            {
+                return null;
+            }
+
+            var json = JsonText.Parse(content);
+            return new Progress(
+                json.Integer("seen"),
+                json.Integer("failures"),
+                json.Optional("retryAt")?.Time(),
+                json.Optional("error")?.Text(),
+                EnumText.TryParse(json.Optional("restraint")?.Text(), out Restraint restraint) ? restraint : Restraint.None);
         }
         catch (Exception error) when (error.IsShapeError())
         {
@@ -106,12 +97,20 @@ internal sealed class Outbox
         }
     }
 
-    public bool IsDue(RecordLink last, DateTimeOffset now) =>
-        Read() is { } progress && (last.Seq > progress.Seen || (progress.IsRetryDue(now) && Entries.Count > 0));
+    public bool IsDue(RecordLink last, DateTimeOffset now)
+    {
+        if (Read() is not { IsDisabled: false } progress)
+        {
+            return false;
+        }
+
+        var hasNews = last.Seq > progress.Seen;
+        return hasNews || (progress.IsRetryDue(now) && Entries.Count > 0);
+    }
 
     public void Save(Progress progress) => _disk.Publish(ProgressFile, Payload.Of(json => json
         .Add("seen", progress.Seen).Add("failures", progress.Failures).Add("retryAt", progress.RetryAt)
-        .Add("error", progress.Error)).Utf8Json);
+        .Add("error", progress.Error).Add("restraint", progress.Restraint.Word())).Utf8Json);
 
     /// <summary>Queues it durably, if the target wants it. Adding one twice queues it once.</summary>
     public void Add(Notification notification, long position)

@@ -26,9 +26,16 @@ internal static class WebhookBodies
         };
     }
 
-    private static string Shortened(string text) => text.Length <= LongestText
-        ? text
-        : $"{text[..(char.IsLowSurrogate(text[LongestText]) ? LongestText - 1 : LongestText)]}…";
+    private static string Shortened(string text)
+    {
+        if (text.Length <= LongestText)
+        {
+            return text;
+        }
+
+        var end = char.IsLowSurrogate(text[LongestText]) ? LongestText - 1 : LongestText;
+        return $"{text[..end]}…";
+    }
 
     // A plain_text block is shown as it is. The text beside it is what a phone shows, and takes these three escapes.
     private static JsonBuffer Slack(JsonBuffer json, string text) => json

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 using Sealbook.Settings;
@@ -37,11 +38,7 @@ internal static class WebhookSender
         try
         {
             using var response = await client.SendAsync(request, deadline.Token).ConfigureAwait(false);
-            var status = response.StatusCode;
-            return response.IsSuccessStatusCode ? null : new SendFailure(
-                $"it answered with status {(int)status}",
-                IsRejection: status < HttpStatusCode.InternalServerError
-                    && status is not (HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests));
+            return response.IsSuccessStatusCode ? null : FailureOf(response, now);
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -66,9 +63,41 @@ internal static class WebhookSender
         var other => $"the request failed ({other})",
     };
 
+    // The specification's "Delivery success and failure".
+    private static SendFailure FailureOf(HttpResponseMessage response, DateTimeOffset now)
+    {
+        var status = response.StatusCode;
+        var failure = new SendFailure($"it answered with status {(int)status}");
+        if (status == HttpStatusCode.Gone)
+        {
+            return failure with { Restraint = Restraint.Gone };
+        }
+
+        if (WaitAskedFor(response.Headers, now) is { } wait)
+        {
+            return failure with { Restraint = Restraint.RetryAfter, RetryAfter = wait };
+        }
+
+        if (status is HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable
+            or HttpStatusCode.GatewayTimeout)
+        {
+            return failure with { Restraint = Restraint.Overloaded };
+        }
+
+        return failure with { IsRejection = status is < HttpStatusCode.InternalServerError and not HttpStatusCode.RequestTimeout };
+    }
+
+    private static TimeSpan? WaitAskedFor(HttpResponseHeaders headers, DateTimeOffset now)
+    {
+        // A date is by the receiver's clock, which may differ from ours.
+        var wait = headers.RetryAfter?.Delta ?? headers.RetryAfter?.Date - (headers.Date ?? now);
+        return wait > TimeSpan.Zero ? wait : null;
+    }
+
     private static HttpRequestMessage Request(NotifyTarget target, KnownLog known, Notification notification, DateTimeOffset now)
     {
-        var (url, body) = (new Uri(target.Webhook!), WebhookBodies.For(target, notification));
+        var url = new Uri(target.Webhook!);
+        var body = WebhookBodies.For(target, notification);
         var timestamp = now.ToUnixTimeSeconds().ToString(CultureInfo.InvariantCulture);
         var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new ByteArrayContent(body) };
         request.Content.Headers.ContentType = new("application/json");
@@ -76,9 +105,12 @@ internal static class WebhookSender
         request.Headers.Add("webhook-id", notification.Id);
         request.Headers.Add("webhook-timestamp", timestamp);
         request.Headers.Add("webhook-signature", Sign(SecretOf(target, known), notification.Id, timestamp, body));
-        request.Headers.Authorization = url.UserInfo.Length == 0
-            ? null
-            : new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo))));
+        if (url.UserInfo.Length > 0)
+        {
+            var credentials = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo));
+            request.Headers.Authorization = new("Basic", Convert.ToBase64String(credentials));
+        }
+
         return request;
     }
 }

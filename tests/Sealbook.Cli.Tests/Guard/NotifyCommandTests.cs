@@ -63,6 +63,24 @@ public sealed class NotifyCommandTests : GuardedShell
         Assert.Equal(["a", "b"], (await hook.Received(2)).Select(request => request.Json.At("data.tool")));
     }
 
+    [Theory]
+    [InlineData(410, "1 pending; disabled, because it answered with status 410")]
+    [InlineData(429, "1 pending; failed: it answered with status 429; next try at")]
+    public async Task Notify_leaves_a_webhook_alone_that_asked_for_it_unless_it_is_forced(int status, string shown)
+    {
+        using var hook = new WebhookListener { Answer = _ => status, Headers = "retry-after: 3600\r\n" };
+        Shell.WriteSettings($"notify = [{{ webhook = '{hook.Url}' }}]");
+        await PauseWithoutDelivering("a");
+        Shell.Run("notify").Exits(3);
+        hook.Answer = _ => 200;
+
+        Shell.Run("notify").Exits(3);
+
+        Assert.Single(hook.Requests);
+        Assert.Contains(shown, Sealbook("status").Out);
+        Assert.EndsWith("nothing pending\n", Sealbook("notify --force").Out);
+    }
+
     private async Task PauseWithoutDelivering(string tool)
     {
         var options = Shell.Options();

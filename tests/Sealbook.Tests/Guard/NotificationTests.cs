@@ -64,7 +64,9 @@ public sealed class NotificationTests : GuardedLog
         Configure($$"""notify = [{ webhook = "{{hook.Url}}" }]""");
         await Guard.StopAsync("ana");
         await Wait.Until(() => Deliveries[0].Progress.Failures == 1);
-        Assert.Equal(new Progress(1, 1, TestLog.Day1.AddSeconds(1), "it answered with status 503"), Deliveries[0].Progress);
+        Assert.Equal(
+            new Progress(1, 1, TestLog.Day1.AddSeconds(1), "it answered with status 503", Restraint.Overloaded),
+            Deliveries[0].Progress);
         Assert.Equal(1, Deliveries[0].Pending);
 
         await Log.DisposeAsync();
@@ -75,6 +77,62 @@ public sealed class NotificationTests : GuardedLog
 
         await Wait.Until(() => Deliveries[0] is { Pending: 0, Progress.Error: null });
         Assert.Equal(2, hook.Requests.Count(request => request.Headers["webhook-id"] == Only("guard.stopped").At("id")));
+    }
+
+    [Theory]
+    [InlineData(429, "retry-after: 60", 60)]
+    [InlineData(503, "retry-after: 7200", 7200)]
+    [InlineData(403, "retry-after: 60", 60)]
+    [InlineData(502, "retry-after: Mon, 05 Jan 2026 09:02:00 GMT", 120)]
+    [InlineData(504, "retry-after: Mon, 05 Jan 2026 08:00:30 GMT\r\ndate: Mon, 05 Jan 2026 08:00:00 GMT", 30)]
+    [InlineData(429, "retry-after: 999999999", 86_400)]
+    [InlineData(429, "retry-after: Mon, 05 Jan 2026 08:00:00 GMT", 1)]
+    [InlineData(429, "retry-after: soon", 1)]
+    [InlineData(502, "server: x", 1)]
+    public async Task A_webhook_that_asks_for_a_rest_gets_no_request_until_it_is_over(int status, string headers, int seconds)
+    {
+        using var hook = new WebhookListener { Answer = _ => status, Headers = $"{headers}\r\n" };
+        Configure($$"""notify = [{ webhook = "{{hook.Url}}" }]""");
+        await Guard.PauseAsync("a", "ana");
+        await Wait.Until(() => Deliveries[0].Progress.Failures == 1);
+        Assert.Equal(TestLog.Day1.AddSeconds(seconds), Deliveries[0].Progress.RetryAt);
+
+        hook.Answer = _ => 200;
+        Clock.Advance(TimeSpan.FromSeconds(seconds - 0.5));
+        await Guard.PauseAsync("b", "ana");
+        await Log.DisposeAsync();
+        Assert.Equal((1, 2), (hook.Requests.Count, Deliveries[0].Pending));
+
+        Clock.Advance(TimeSpan.FromSeconds(0.5));
+        Reopen();
+        Assert.Equal(["a", "a", "b"], (await hook.Received(3)).Select(request => request.Json.At("data.tool")));
+    }
+
+    [Fact]
+    public async Task A_webhook_that_is_gone_gets_nothing_more()
+    {
+        using var hook = new WebhookListener { Answer = _ => 410 };
+        Configure($$"""notify = [{ webhook = "{{hook.Url}}" }]""");
+        await Guard.PauseAsync("a", "ana");
+        await Wait.Until(() => Deliveries[0].Progress.IsDisabled);
+
+        Clock.Advance(TimeSpan.FromDays(2));
+        Reopen();
+        await Guard.PauseAsync("b", "ana");
+        await Log.DisposeAsync();
+
+        Assert.Equal((1, 2, null), (hook.Requests.Count, Deliveries[0].Pending, Deliveries[0].Progress.RetryAt));
+    }
+
+    [Fact]
+    public void Senders_that_failed_together_retry_at_different_times()
+    {
+        var waits = Enumerable.Range(0, 100)
+            .Select(_ => new Progress(0, Failures: 20).Failed(new SendFailure("down"), TestLog.Day1).RetryAt!.Value - TestLog.Day1)
+            .ToHashSet();
+
+        Assert.True(waits.Count > 10);
+        Assert.All(waits, wait => Assert.InRange(wait.TotalMinutes, 12, 15));
     }
 
     [Fact]

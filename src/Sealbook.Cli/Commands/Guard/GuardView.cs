@@ -40,11 +40,23 @@ internal static class GuardView
 
     public static void Delivery(JsonElement target)
     {
-        var (pending, error) = (target.Integer("pending"), target.Optional("error")?.Text());
-        var retry = target.Optional("retryAt") is { } due ? $"; next try at {Time(due.Time())}" : "";
+        var pending = target.Integer("pending");
         var state = $"{target.Text("target")}: {(pending == 0 ? "nothing" : pending)} pending";
-        Style.Field("Notify", error is null ? state : null);
-        Style.Field("Notify", error is null ? null : $"{state}; failed: {error}{retry}", Colour.Yellow);
+        if (target.Optional("error")?.Text() is not { } error)
+        {
+            Style.Field("Notify", state);
+            return;
+        }
+
+        if (target.Optional("disabled")?.GetBoolean() == true)
+        {
+            var wayOut = "change its URL, or try it again with `sealbook notify --force`";
+            Style.Field("Notify", $"{state}; disabled, because {error} (Gone); {wayOut}", Colour.Red);
+            return;
+        }
+
+        var retry = target.Optional("retryAt") is { } due ? $"; next try at {Time(due.Time())}" : "";
+        Style.Field("Notify", $"{state}; failed: {error}{retry}", Colour.Yellow);
     }
 
     public static void Key(JsonElement key)

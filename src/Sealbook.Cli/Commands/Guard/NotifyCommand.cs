@@ -17,28 +17,23 @@ internal static class NotifyCommand
 
     private const string Background = "--background";
 
-    // A retry further off than this is left to the next command that writes.
-    private static readonly TimeSpan LongestStay = TimeSpan.FromSeconds(40);
+    // A retry further off than this from its start is left to the next command that writes.
+    private static readonly TimeSpan LongestStay = TimeSpan.FromSeconds(130);
 
     public static Command Create()
     {
         var background = new Option<bool>(Background) { Hidden = true };
+        var force = new Option<bool>("--force") { Description = "Also try a webhook that answered 410 Gone, or asked to wait" };
         var secrets = new Command("secrets", "Print the secret that signs each webhook").Reports(PrintSecrets);
-        return new Command(Name, "Send pending notifications now, and say how each target stands") { background, secrets }
+        return new Command(Name, "Send pending notifications now, and say how each target stands") { background, force, secrets }
             .Reports((parsed, asJson) =>
             {
-                var stays = parsed.GetValue(background);
-                if (!stays)
+                if (parsed.GetValue(background))
                 {
-                    RecordWhatIsDue(parsed);
+                    return DeliverInBackground(parsed);
                 }
 
-                using var site = parsed.SiteForWriting();
-                using var writer = LogWriter.Open(site, create: false);
-                var couriers = Outbox.AllOf(site, writer.Known)
-                    .ConvertAll(outbox => new Courier(site, writer.Known, outbox, () => Task.FromResult(LastNotice(writer))));
-                Task.WhenAll(couriers.Select(courier => Task.Run(() => DeliverAsync(site, courier, stays)))).Await();
-                return stays ? ExitCode.Done : Report(DeliveryStatus.Of(site, writer.Known, LastNotice(writer)), asJson);
+                return DeliverNow(parsed, parsed.GetValue(force) ? Urgency.Forced : Urgency.Now, asJson);
             });
     }
 
@@ -63,12 +58,36 @@ internal static class NotifyCommand
         }
     }
 
-    private static async Task DeliverAsync(LogSite site, Courier courier, bool stays)
+    private static int DeliverNow(ParseResult parsed, Urgency urgency, bool asJson)
     {
-        while (await courier.DeliverAsync(ignoreBackoff: !stays, CancellationToken.None) - site.Now is { } wait
-            && stays && wait < LongestStay)
+        RecordWhatIsDue(parsed);
+        using var site = parsed.SiteForWriting();
+        using var writer = LogWriter.Open(site, create: false);
+        RunCouriers(site, writer, courier => courier.DeliverAsync(urgency, CancellationToken.None));
+        return Report(DeliveryStatus.Of(site, writer.Known, LastNotice(writer)), asJson);
+    }
+
+    private static int DeliverInBackground(ParseResult parsed)
+    {
+        using var site = parsed.SiteForWriting();
+        using var writer = LogWriter.Open(site, create: false);
+        RunCouriers(site, writer, courier => RetryForAWhileAsync(site, courier));
+        return ExitCode.Done;
+    }
+
+    private static void RunCouriers(LogSite site, LogWriter writer, Func<Courier, Task> deliver)
+    {
+        var couriers = Outbox.AllOf(site, writer.Known)
+            .ConvertAll(outbox => new Courier(site, writer.Known, outbox, () => Task.FromResult(LastNotice(writer))));
+        Task.WhenAll(couriers.Select(courier => Task.Run(() => deliver(courier)))).Await();
+    }
+
+    private static async Task RetryForAWhileAsync(LogSite site, Courier courier)
+    {
+        var leaveAt = site.Now + LongestStay;
+        while (await courier.DeliverAsync(Urgency.Routine, CancellationToken.None) is { } retryAt && retryAt < leaveAt)
         {
-            await Task.Delay(TimeSpan.FromMilliseconds(Math.Max(0, wait.TotalMilliseconds) + 20));
+            await Task.Delay(TimeSpan.FromMilliseconds(Math.Max(0, (retryAt - site.Now).TotalMilliseconds) + 20));
         }
     }
 
