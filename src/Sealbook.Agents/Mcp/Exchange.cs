@@ -1,5 +1,3 @@
-using Sealbook.Json;
-
 namespace Sealbook.Agents.Mcp;
 
 /// <summary>A request from its arrival to its end, without its arguments.</summary>
@@ -10,6 +8,9 @@ internal sealed class Exchange(Peer caller, RequestId id, string method)
     public RequestId Id => id;
 
     public string Method => method;
+
+    /// <summary>False for a notification that is held back like a request.</summary>
+    public bool ExpectsAnswer { get; init; } = true;
 
     public bool IsModern { get; private init; }
 
@@ -28,7 +29,7 @@ internal sealed class Exchange(Peer caller, RequestId id, string method)
     /// <summary>Null until its intent is durable, and always for a request that is not recorded.</summary>
     public Operation? Operation { get; set; }
 
-    /// <summary>Set while the request, or its answer, is held back for an intent. Cancelling it ends the wait.</summary>
+    /// <summary>Set while the request, or its answer, is held back for an intent.</summary>
     public CancellationTokenSource? Hold { get; set; }
 
     /// <summary>Whether its operation has an outcome.</summary>
@@ -45,4 +46,7 @@ internal sealed class Exchange(Peer caller, RequestId id, string method)
         Subject = $"{request.Method} {request.Params.TextAt("name") ?? request.Params.TextAt("uri")}",
         TaskId = request.IsRecorded ? null : request.Params.TextAt("taskId"),
     };
+
+    /// <summary>Ends the wait of a line that is held back. It is then not forwarded.</summary>
+    public void Withdraw() => _ = Hold!.CancelAsync();
 }

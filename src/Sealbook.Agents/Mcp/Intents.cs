@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Json;
 
@@ -13,27 +12,33 @@ internal static class Intents
     /// <param name="method">One of <see cref="Methods.Recorded"/>.</param>
     /// <param name="given">The request's <c>params</c>.</param>
     /// <param name="cause">The operation that led to it.</param>
-    public static AuditEvent Of(AuditEvent shared, string id, string method, JsonElement given, string? cause)
+    public static AuditEvent Of(AuditEvent shared, string id, string method, JsonSlice given, string? cause)
     {
         var (type, parameters) = Describe(method, given);
-        var trace = ActivityContext.TryParse(given.Get("_meta").TextAt("traceparent"), null, out var parent)
-            ? parent.TraceId.ToHexString()
-            : null;
-        return shared.With(
+        var intent = shared.With(
         [
-            (Member.Type, type), (Member.Params, parameters), (Member.Request, id), (Member.Trace, trace),
-            (Member.CausedBy, cause), (Member.Tool, method == Methods.CallTool ? given.TextAt("name") : null),
-            (Member.Level, method is Methods.ReadResource or Methods.GetPrompt ? Level.Read : null),
-
-            // A session key's uses are for tools.
-            (Member.SessionKey, method == Methods.CallTool ? shared.SessionKey : null),
+            (Member.Type, type), (Member.Params, parameters), (Member.Request, id), (Member.Trace, TraceOf(given)),
+            (Member.CausedBy, cause),
         ]);
+        if (method == Methods.CallTool)
+        {
+            return intent.With(Member.Tool, given.TextAt("name"));
+        }
+
+        // A session key's uses are for tools.
+        Level? level = method is Methods.ReadResource or Methods.GetPrompt ? Level.Read : null;
+        return intent.With([(Member.SessionKey, null), (Member.Level, level)]);
     }
 
-    private static Payload? ArgumentsOf(JsonElement given) =>
-        given.Find("arguments") is { } arguments ? new Payload(arguments.Utf8().ToArray()) : null;
+    private static string? TraceOf(JsonSlice given) =>
+        ActivityContext.TryParse(given.Get("_meta").TextAt("traceparent"), null, out var parent)
+            ? parent.TraceId.ToHexString()
+            : null;
 
-    private static (string Type, Payload? Params) Describe(string method, JsonElement given) => method switch
+    private static Payload? ArgumentsOf(JsonSlice given) =>
+        given.Find("arguments") is { } arguments ? new Payload(arguments.Memory) : null;
+
+    private static (string Type, Payload? Params) Describe(string method, JsonSlice given) => method switch
     {
         Methods.CallTool => (EventTypes.ToolCall, ArgumentsOf(given)),
         Methods.ReadResource => ("mcp.resource.read", Payload.Of(json => json.Add("uri", given.TextAt("uri")))),

@@ -9,12 +9,17 @@ internal static class Lines
     public const int InternalError = -32603;
 
     /// <summary>A tool's failure is a result, because clients show that to the model and keep errors from it.</summary>
-    public static byte[] Refusal(Exchange call, string text, string code) =>
-        call is { Method: Methods.CallTool, AsksForTask: false }
-            ? End(Start(call.Id).Name("result"u8).StartObject()
-                .Name("content"u8).StartArray().StartObject().Add("type", "text").Add("text", text).EndObject().EndArray()
-                .Add("isError", true).Add("resultType", call.IsModern ? "complete" : null).EndObject())
-            : Error(call.Id, CallReport.RefusalNumber, text, code);
+    public static byte[] Refusal(Exchange call, string text, string code)
+    {
+        if (call.Method != Methods.CallTool || call.AsksForTask)
+        {
+            return Error(call.Id, CallReport.RefusalNumber, text, code);
+        }
+
+        return End(Start(call.Id).Name("result"u8).StartObject()
+            .Name("content"u8).StartArray().StartObject().Add("type", "text").Add("text", text).EndObject().EndArray()
+            .Add("isError", true).Add("resultType", call.IsModern ? "complete" : null).EndObject());
+    }
 
     public static byte[] Error(RequestId? id, int number, string text, string code) => End(Start(id)
         .Name("error"u8).StartObject().Add("code", number).Add("message", text)
@@ -30,7 +35,12 @@ internal static class Lines
     public static byte[] CancelTask(RequestId id, Exchange call)
     {
         var json = Start(id).Add("method", Methods.CancelTask).Name("params"u8).StartObject().Add("taskId", call.TaskId);
-        return End((call.Meta is null ? json : json.Name("_meta"u8).Value(call.Meta)).EndObject());
+        if (call.Meta is not null)
+        {
+            json.Name("_meta"u8).Value(call.Meta);
+        }
+
+        return End(json.EndObject());
     }
 
     private static JsonBuffer Start() => new JsonBuffer().StartObject().Add("jsonrpc", "2.0");

@@ -1,5 +1,6 @@
 using Sealbook.Events;
 using Sealbook.Guard;
+using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
 
@@ -44,7 +45,12 @@ internal sealed class McpJournal(Func<AuditWriter> open, Func<AuditEvent> starte
     {
         lock (_gate)
         {
-            return _ready = _ready is null or { IsFaulted: true } ? Task.Run(StartAsync) : _ready;
+            if (_ready is null or { IsFaulted: true })
+            {
+                _ready = Task.Run(StartAsync);
+            }
+
+            return _ready;
         }
     }
 
@@ -53,7 +59,8 @@ internal sealed class McpJournal(Func<AuditWriter> open, Func<AuditEvent> starte
         try
         {
             var start = _started.Value;
-            await (_log ??= open()).AppendAsync(start).ConfigureAwait(false);
+            _log ??= open();
+            await _log.AppendAsync(start).ConfigureAwait(false);
             return _log;
         }
         catch (Exception error) when (error is not AuditException)
@@ -66,9 +73,15 @@ internal sealed class McpJournal(Func<AuditWriter> open, Func<AuditEvent> starte
     {
         try
         {
-            var (log, (item, result, model)) = (await ReadyAsync().ConfigureAwait(false), outcome);
-            var digest = result.Exists() ? await CallReport.DigestAsync(log, result, model).ConfigureAwait(false) : null;
-            await write(log, digest is null ? item : item.With(Member.Details, digest)).ConfigureAwait(false);
+            var log = await ReadyAsync().ConfigureAwait(false);
+            var item = outcome.Item;
+            if (outcome.Result.Exists())
+            {
+                var digest = await CallReport.DigestAsync(log, JsonText.Parse(outcome.Result.Utf8()), outcome.Model).ConfigureAwait(false);
+                item = item.With(Member.Details, digest);
+            }
+
+            await write(log, item).ConfigureAwait(false);
         }
         catch (AuditException error)
         {

@@ -1,4 +1,3 @@
-using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard;
 using Sealbook.Storage;
@@ -9,34 +8,44 @@ namespace Sealbook.Agents.Mcp;
 /// Relays lines between an MCP client and server. A call goes on once its intent is durable, and its answer once the
 /// outcome is. Each direction keeps its order, except that later lines pass a call that waits for a confirmation.
 /// </summary>
-/// <param name="client">Reached through this process's stdio.</param>
-/// <param name="server">Reached through its own.</param>
-/// <param name="journal">The log.</param>
-/// <param name="shared">The members that every record carries.</param>
-/// <param name="warn">Told of each line that is not forwarded.</param>
-/// <param name="waiting">Told of each call that waits for a confirmation.</param>
-internal sealed partial class McpProxy(
-    Peer client,
-    Peer server,
-    McpJournal journal,
-    AuditEvent shared,
-    Action<string> warn,
-    Action<AwaitedConfirmation> waiting)
+internal sealed class McpProxy
 {
-    private readonly Lock _gate = new();
-    private readonly ToolHints _hints = new();
-    private readonly Outcomes _outcomes = new();
-    private readonly List<(Operation Operation, Outcome Outcome)> _due = [];
+    private readonly Peer _client;
+    private readonly Peer _server;
+    private readonly StateLock _state;
+    private readonly Admission _admission;
+    private readonly Rounds _rounds;
+    private readonly TaskTracker _tasks;
+    private readonly RequestRelay _requests;
+    private readonly ResponseRelay _responses;
+    private readonly Rejections _rejections;
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _deserted = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly bool _isAgentGiven = shared.Agent is not null;
-    private AuditEvent _shared = shared;
-    private int _changes;
     private bool _hasClientEnded;
-    private bool _isClosed;
 
-    /// <summary>What is left to do once the lock is released and the outcomes are written.</summary>
-    private delegate Task Sequel();
+    /// <param name="client">Reached through this process's stdio.</param>
+    /// <param name="server">Reached through its own.</param>
+    /// <param name="journal">The log.</param>
+    /// <param name="shared">The members that every record carries.</param>
+    /// <param name="warn">Told of each line that is not forwarded.</param>
+    /// <param name="waiting">Told of each call that waits for a confirmation.</param>
+    public McpProxy(
+        Peer client, Peer server, McpJournal journal, AuditEvent shared, Action<string> warn, Action<AwaitedConfirmation> waiting)
+    {
+        Peer.Connect(client, server);
+        _client = client;
+        _server = server;
+        var attribution = new Attribution(shared);
+        var hints = new ToolHints();
+        var outcomes = new Outcomes();
+        _state = new StateLock(journal, CheckForEnd);
+        _admission = new Admission(_state, journal, warn, waiting);
+        _rounds = new Rounds(_state, _admission, attribution, outcomes);
+        _tasks = new TaskTracker(_state, _rounds, outcomes);
+        _requests = new RequestRelay(_state, _admission, _rounds, _tasks, attribution, hints);
+        _responses = new ResponseRelay(_state, _rounds, _tasks, attribution, hints, outcomes);
+        _rejections = new Rejections(_state, attribution, warn);
+    }
 
     /// <summary>Completes when the client has nothing more to say, and waits for no answer.</summary>
     public Task Deserted => _deserted.Task;
@@ -46,136 +55,126 @@ internal sealed partial class McpProxy(
     {
         try
         {
-            Relay(client);
+            Relay(_client);
         }
         finally
         {
-            ChangeAsync(() =>
-            {
-                _hasClientEnded = true;
-                WithdrawHeld(client);
-                _ = server.Output.CloseAsync();
-                return null;
-            }).GetAwaiter().GetResult();
+            _state.ChangeAsync(EndClient).GetAwaiter().GetResult();
         }
     }
 
     /// <summary>Blocks until the server's output ends.</summary>
-    public void RelayServer() => Relay(server);
+    public void RelayServer() => Relay(_server);
 
     /// <summary>Forwards nothing more, and gives every open operation its outcome.</summary>
-    public Task CloseAsync() => Task.WhenAll(_drained.Task, ChangeAsync(() =>
-    {
-        _isClosed = true;
-        foreach (var peer in new[] { client, server })
-        {
-            WithdrawHeld(peer);
-            foreach (var call in peer.Open.Values.Concat(peer.Tasks.Values))
-            {
-                Settle(call, Outcome.Unknown("the server ended before the outcome was seen"));
-            }
-        }
-
-        _rounds.ToList().ForEach(round => EndRound(round, Outcome.Unknown(NeverAnswered)));
-        return null;
-    }));
+    public Task CloseAsync() => Task.WhenAll(_drained.Task, _state.ChangeAsync(Close));
 
     private static bool IsCut(LineReader lines) => !lines.IsTerminated && lines.Current.Length >= RecordLine.MaxLength;
-
-    private static Sequel Sending(Peer to, byte[] line) => () =>
-    {
-        to.Output.Send(line);
-        return Task.CompletedTask;
-    };
-
-    private Peer Other(Peer peer) => peer == client ? server : client;
 
     private void Relay(Peer from)
     {
         using var lines = new LineReader(from.Input);
         while (from.ReadLine(lines))
         {
-            Take(from, lines);
-            Other(from).Output.WaitForRoom();
+            if (IsCut(lines))
+            {
+                SkipOverlong(from, lines);
+            }
+            else
+            {
+                Take(from, lines.Current);
+            }
+
+            from.Other.Output.WaitForRoom();
         }
     }
 
-    private void Take(Peer from, LineReader lines)
+    private void Take(Peer from, ReadOnlySpan<byte> line)
     {
-        if (IsCut(lines))
-        {
-            RejectOverlong(from, lines);
-            return;
-        }
-
-        var line = lines.Current;
         if (line.Trim(" \t\r"u8).IsEmpty)
         {
-            Other(from).Output.Send([.. line, (byte)'\n']);
+            from.Other.Output.Send([.. line, (byte)'\n']);
             return;
         }
 
         try
         {
             var message = Message.Parse(line);
-            ChangeAsync(() => _isClosed ? null
-                : message.Method is null ? TakeResponse(from, message)
-                : message.Id is null ? TakeNotification(from, message)
-                : TakeRequest(from, message)).GetAwaiter().GetResult();
+            _state.ChangeUnlessClosed(() => Dispatch(from, message));
         }
         catch (AuditException unclear)
         {
-            Reject(from, Remnant.Of(line), unclear, Remnant.IsBatch(line));
+            _rejections.Reject(from, Envelope.AllIn(line), unclear, Envelope.IsBatch(line));
         }
     }
 
-    /// <summary>All state changes through here, under one lock. Nothing waits for the log or a peer while it is held.</summary>
-    private async Task ChangeAsync(Func<Sequel?> change)
+    private void Dispatch(Peer from, Message message)
     {
-        Sequel? sequel;
-        (Operation Operation, Outcome Outcome)[] due;
-        lock (_gate)
+        if (message.Method is null)
         {
-            sequel = change();
-            due = [.. _due];
-            _due.Clear();
-            _changes++;
+            _responses.Take(from, message);
         }
-
-        try
+        else if (message.Id is null)
         {
-            await Task.WhenAll(due.Select(ended => journal.FinishAsync(ended.Operation, ended.Outcome))).ConfigureAwait(false);
-            await (sequel?.Invoke() ?? Task.CompletedTask).ConfigureAwait(false);
+            _requests.TakeNotification(from, message);
         }
-        finally
+        else
         {
-            EndChange();
+            _requests.TakeRequest(from, message);
         }
     }
 
-    private void EndChange()
+    private void SkipOverlong(Peer from, LineReader lines)
     {
-        lock (_gate)
+        var envelopes = Envelope.AllIn(lines.Current);
+        while (IsCut(lines) && from.ReadLine(lines))
         {
-            if (--_changes == 0 && _holds.Count == 0 && _isClosed)
+            // Its other pieces are dropped as they come.
+        }
+
+        if (envelopes is [{ Id: null } only])
+        {
+            only.Id = Envelope.IdAtEnd(lines.Current);
+        }
+
+        var why = new AuditException(ErrorCodes.InputTooLarge, $"it is {RecordLine.MaxLength >> 20} MiB or longer");
+        _rejections.Reject(from, envelopes, why, isBatch: false);
+    }
+
+    private void EndClient()
+    {
+        _hasClientEnded = true;
+        _admission.WithdrawAll(_client);
+        _ = _server.Output.CloseAsync();
+    }
+
+    private void Close()
+    {
+        _state.IsClosed = true;
+        var unseen = Outcome.Unknown("the server ended before the outcome was seen");
+        foreach (var peer in new[] { _client, _server })
+        {
+            _admission.WithdrawAll(peer);
+            foreach (var call in peer.Open.Values)
             {
-                _drained.TrySetResult();
-            }
-
-            if (_hasClientEnded && client.Open.Values.All(call => call.Method == Methods.Listen))
-            {
-                _deserted.TrySetResult();
+                _state.Settle(call, unseen);
             }
         }
+
+        _tasks.EndAll(unseen);
+        _rounds.EndAll();
     }
 
-    private Sequel Recording(string type, Outcome what)
+    private void CheckForEnd()
     {
-        var item = what.Item.With(
-        [
-            (Member.Type, type), (Member.Server, _shared.Server), (Member.Session, _shared.Session),
-            (Member.User, _shared.User), (Member.Agent, _shared.Agent),
-        ]);
-        return () => journal.AppendAsync(what with { Item = item });
+        if (_state.IsClosed && _state.IsIdle && _admission.IsIdle)
+        {
+            _drained.TrySetResult();
+        }
+
+        if (_hasClientEnded && _client.Open.Values.All(call => call.Method == Methods.Listen))
+        {
+            _deserted.TrySetResult();
+        }
     }
 }

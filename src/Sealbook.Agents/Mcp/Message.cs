@@ -9,14 +9,14 @@ internal sealed class Message
 {
     private const string Reserved = "io.modelcontextprotocol/";
 
-    private Message(byte[] line, JsonElement root)
+    private Message(byte[] line, JsonSlice root)
     {
         Line = line;
-        Method = root.Find("method") is { } method ? method.AsText() ?? throw Unclear("its method is not a string") : null;
-        Id = root.Find("id") is { } id
-            ? RequestId.Parse(id.Utf8()) ?? throw Unclear("its id is neither a number nor a string of up to 1 KiB")
-            : null;
-        (Params, Result, Error) = (root.Get("params"), root.Get("result"), root.Get("error"));
+        Method = MethodOf(root);
+        Id = IdOf(root);
+        Params = root.Get("params");
+        Result = root.Get("result");
+        Error = root.Get("error");
     }
 
     /// <summary>The bytes as they came, with the line feed.</summary>
@@ -26,27 +26,30 @@ internal sealed class Message
 
     public RequestId? Id { get; }
 
-    public JsonElement Params { get; }
+    public JsonSlice Params { get; }
 
-    public JsonElement Result { get; }
+    public JsonSlice Result { get; }
 
-    public JsonElement Error { get; }
+    public JsonSlice Error { get; }
 
     public bool IsRecorded => Methods.Recorded.Contains(Method);
 
     /// <summary>Whether it is a request of 2026-07-28 or later, which carries its version in place of a handshake.</summary>
     public bool IsModern => Params.Get("_meta").Get(Reserved + "protocolVersion").Exists();
 
-    public string? ClientName =>
-        (Method == Methods.Initialize ? Params.Get("clientInfo") : Params.Get("_meta").Get(Reserved + "clientInfo"))
-        .TextAt("name");
+    public string? ClientName => ClientInfo.TextAt("name");
+
+    private JsonSlice ClientInfo =>
+        Method == Methods.Initialize ? Params.Get("clientInfo") : Params.Get("_meta").Get(Reserved + "clientInfo");
 
     /// <exception cref="AuditException">The line cannot be classified. The message says why, and quotes none of it.</exception>
     public static Message Parse(ReadOnlySpan<byte> line)
     {
-        var root = ReadObject(line);
+        RequirePlainText(line);
+        byte[] kept = [.. line, (byte)'\n'];
+        var root = ReadObject(kept);
         MemberNames.RequirePlain(root, ["id", "method", "params", "result", "error"]);
-        var message = new Message([.. line, (byte)'\n'], root);
+        var message = new Message(kept, root);
         if (message.Method is null)
         {
             message.CheckResponse();
@@ -60,21 +63,15 @@ internal sealed class Message
     }
 
     /// <summary>Checks what decides the record of a call, be it a request or part of an <c>input_required</c> result.</summary>
-    public static void CheckCall(string method, JsonElement parameters)
+    public static void CheckCall(string method, JsonSlice parameters)
     {
         if (!Methods.Recorded.Contains(method))
         {
-            if (method.Any(letter => char.IsControl(letter) || char.IsWhiteSpace(letter))
-                || Methods.Recorded.Contains(method, StringComparer.OrdinalIgnoreCase))
-            {
-                throw Unclear("its method could be taken for another");
-            }
-
+            RequireUnmistakable(method);
             return;
         }
 
-        MemberNames.RequirePlain(parameters, ["name", "arguments", "uri", "url", "mode", "inputResponses"]);
-        MemberNames.RequireUnique(parameters);
+        MemberNames.RequirePlainThroughout(parameters, ["name", "arguments", "uri", "url", "mode", "inputResponses"]);
         var subject = method switch
         {
             Methods.CallTool or Methods.GetPrompt => "name",
@@ -89,18 +86,59 @@ internal sealed class Message
 
     private static AuditException Unclear(string why) => AuditException.Invalid(why);
 
-    private static JsonElement ReadObject(ReadOnlySpan<byte> line)
+    private static string? MethodOf(JsonSlice root)
     {
+        if (root.Find("method") is not { } method)
+        {
+            return null;
+        }
+
+        return method.AsText() ?? throw Unclear("its method is not a string");
+    }
+
+    private static RequestId? IdOf(JsonSlice root)
+    {
+        if (root.Find("id") is not { } id)
+        {
+            return null;
+        }
+
+        return RequestId.Parse(id.Utf8()) ?? throw Unclear("its id is neither a number nor a string of up to 1 KiB");
+    }
+
+    private static void RequireUnmistakable(string method)
+    {
+        var hasHiddenCharacter = method.Any(letter => char.IsControl(letter) || char.IsWhiteSpace(letter));
+        if (hasHiddenCharacter || Methods.Recorded.Contains(method, StringComparer.OrdinalIgnoreCase))
+        {
+            throw Unclear("its method could be taken for another");
+        }
+    }
+
+    private static void RequirePlainText(ReadOnlySpan<byte> line)
+    {
+        if (line.StartsWith("\uFEFF"u8))
+        {
+            throw Unclear("it starts with a byte-order mark");
+        }
+
+        if (!Utf8.IsValid(line))
+        {
+            throw Unclear("it is not valid UTF-8");
+        }
+
         // Some readers also end a line at a carriage return, and would find other messages in this one.
-        var problem = line.StartsWith("\uFEFF"u8) ? "it starts with a byte-order mark"
-            : !Utf8.IsValid(line) ? "it is not valid UTF-8"
-            : line.TrimEnd((byte)'\r').Contains((byte)'\r') ? "it has a carriage return before its end"
-            : null;
+        if (line.TrimEnd((byte)'\r').Contains((byte)'\r'))
+        {
+            throw Unclear("it has a carriage return before its end");
+        }
+    }
+
+    private static JsonSlice ReadObject(byte[] line)
+    {
         try
         {
-            var root = problem is null
-                ? JsonElement.Parse(line, new JsonDocumentOptions { MaxDepth = JsonText.MaxInputDepth })
-                : throw Unclear(problem);
+            var root = JsonSlice.Parse(line);
             return root.ValueKind switch
             {
                 JsonValueKind.Object => root,
@@ -130,7 +168,9 @@ internal sealed class Message
 
     private void CheckResponse()
     {
-        if (Result.Exists() ? Error.Exists() : Id is null && !Error.Exists())
+        var hasBoth = Result.Exists() && Error.Exists();
+        var isEmpty = Id is null && !Result.Exists() && !Error.Exists();
+        if (hasBoth || isEmpty)
         {
             throw Unclear("it is not a request, a notification or a response");
         }

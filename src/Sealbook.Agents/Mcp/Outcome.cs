@@ -1,4 +1,4 @@
-using System.Text.Json;
+using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
 
@@ -6,7 +6,7 @@ namespace Sealbook.Agents.Mcp;
 /// <param name="Item">The record's members.</param>
 /// <param name="Result">The result whose size and hash are yet to be added, which can take a while.</param>
 /// <param name="Model">The model that answered a sampling request.</param>
-internal readonly record struct Outcome(AuditEvent Item, JsonElement Result = default, string? Model = null)
+internal readonly record struct Outcome(AuditEvent Item, JsonSlice Result = default, string? Model = null)
 {
     public static Outcome Interrupted => new(AuditLog.AsInterrupted(new AuditEvent()));
 

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
 
@@ -7,17 +7,34 @@ internal sealed class Outcomes
 {
     private bool _hasUserTyped;
 
-    public Outcome Of(string method, JsonElement result, JsonElement error) =>
-        error.Exists() ? Failed(error, isPrivate: _hasUserTyped || method == Methods.Elicit)
-        : !result.Exists() ? Outcome.Unknown("the answer has no result")
-        : method == Methods.Elicit ? Elicited(result)
-        : result.TextAt("resultType") is not (null or "complete") ? Outcome.Unknown("the answer is not a complete result")
-        : new(new AuditEvent { Result = CallReport.ResultOf(result) }, result, ModelOf(method, result));
+    public Outcome Of(string method, JsonSlice result, JsonSlice error)
+    {
+        if (error.Exists())
+        {
+            return Failed(error, isPrivate: _hasUserTyped || method == Methods.Elicit);
+        }
 
-    private static string? ModelOf(string method, JsonElement result) => method == Methods.Sample ? result.TextAt("model") : null;
+        if (!result.Exists())
+        {
+            return Outcome.Unknown("the answer has no result");
+        }
+
+        if (method == Methods.Elicit)
+        {
+            return Elicited(result);
+        }
+
+        if (result.TextAt("resultType") is not (null or "complete"))
+        {
+            return Outcome.Unknown("the answer is not a complete result");
+        }
+
+        var model = method == Methods.Sample ? result.TextAt("model") : null;
+        return new Outcome(new AuditEvent { Result = CallReport.ResultOf(JsonText.Parse(result.Utf8())) }, result, model);
+    }
 
     // An error's message may quote what the user typed.
-    private static Outcome Failed(JsonElement error, bool isPrivate) => new(new AuditEvent
+    private static Outcome Failed(JsonSlice error, bool isPrivate) => new(new AuditEvent
     {
         Result = AuditResult.Error,
         Error = isPrivate ? null : error.TextAt("message"),
@@ -25,7 +42,7 @@ internal sealed class Outcomes
     });
 
     // Not even a size is stored: it would tell a yes from a no.
-    private Outcome Elicited(JsonElement answer)
+    private Outcome Elicited(JsonSlice answer)
     {
         _hasUserTyped |= answer.Get("content").Exists();
         var action = answer.TextAt("action");
@@ -36,8 +53,11 @@ internal sealed class Outcomes
             "cancel" => AuditResult.Cancelled,
             _ => null,
         };
-        return result is null
-            ? Outcome.Unknown("the answer has no known action")
-            : new(new AuditEvent { Result = result, Details = Payload.Of(json => json.Add("action", action)) });
+        if (result is null)
+        {
+            return Outcome.Unknown("the answer has no known action");
+        }
+
+        return new Outcome(new AuditEvent { Result = result, Details = Payload.Of(json => json.Add("action", action)) });
     }
 }

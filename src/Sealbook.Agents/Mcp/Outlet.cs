@@ -74,7 +74,8 @@ internal sealed class Outlet(Stream stream, Func<bool> hasRoom, Action close)
     {
         if (_writer is null)
         {
-            (_writer = new Thread(Drain) { IsBackground = true }).Start();
+            _writer = new Thread(Drain) { IsBackground = true };
+            _writer.Start();
         }
 
         Monitor.PulseAll(_gate);
@@ -108,10 +109,15 @@ internal sealed class Outlet(Stream stream, Func<bool> hasRoom, Action close)
 
     private void Write(byte[] line)
     {
+        // After part of a line, another would be read as its rest.
+        if (Failure is not null)
+        {
+            return;
+        }
+
         try
         {
-            // After part of a line, another would be read as its rest.
-            stream.Write(Failure is null ? line.AsSpan() : []);
+            stream.Write(line);
         }
         catch (IOException error)
         {

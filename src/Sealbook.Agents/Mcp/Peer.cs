@@ -3,14 +3,18 @@ using Sealbook.Storage;
 namespace Sealbook.Agents.Mcp;
 
 /// <summary>The client or the server, and what it has asked of the other. Each numbers its requests on its own.</summary>
-internal sealed class Peer(string name, Stream input, Outlet output)
+internal sealed class Peer(Stream input, Outlet output)
 {
     private const int MaxAbandoned = 1024;
 
     private readonly OrderedDictionary<string, Exchange> _abandoned = [];
     private long _steps;
 
-    public string Name => name;
+    public Peer Other { get; private set; } = null!;
+
+    public bool IsClient { get; private set; }
+
+    public string Name => IsClient ? "client" : "server";
 
     public Stream Input => input;
 
@@ -19,11 +23,15 @@ internal sealed class Peer(string name, Stream input, Outlet output)
     /// <summary>Its unanswered requests by id, recorded or not, since any of them could be mistaken for another.</summary>
     public Dictionary<string, Exchange> Open { get; } = [];
 
-    /// <summary>Its calls that were answered with a task, by the task's id.</summary>
-    public Dictionary<string, Exchange> Tasks { get; } = [];
-
     /// <summary>Odd while the proxy waits for its next line. If it stays the same, the peer has nothing to say.</summary>
     public long Steps => Volatile.Read(ref _steps);
+
+    public static void Connect(Peer client, Peer server)
+    {
+        client.IsClient = true;
+        client.Other = server;
+        server.Other = client;
+    }
 
     public bool ReadLine(LineReader lines)
     {
@@ -33,24 +41,39 @@ internal sealed class Peer(string name, Stream input, Outlet output)
         return hasLine;
     }
 
+    /// <summary>False when its id belongs to an unanswered request.</summary>
+    public bool TryOpen(Exchange call)
+    {
+        if (!Open.TryAdd(call.Id.Key, call))
+        {
+            return false;
+        }
+
+        _abandoned.Remove(call.Id.Key);
+        return true;
+    }
+
+    public Exchange? FindOpen(RequestId? id) => id is null ? null : Open.GetValueOrDefault(id.Key);
+
     /// <summary>Frees a request's id, unless a later request has it by now.</summary>
     public void Close(Exchange call)
     {
-        if (Open.GetValueOrDefault(call.Id.Key) == call)
+        if (FindOpen(call.Id) == call)
         {
             Open.Remove(call.Id.Key);
         }
     }
 
-    /// <summary>Remembers a request that has ended without its answer, which may yet come.</summary>
-    public void Abandon(string key, Exchange call)
+    /// <summary>Closes a request that has ended without its answer, and remembers it, since the answer may yet come.</summary>
+    public void Abandon(Exchange call)
     {
-        _abandoned[key] = call;
+        Close(call);
+        _abandoned[call.Id.Key] = call;
         if (_abandoned.Count > MaxAbandoned)
         {
             _abandoned.RemoveAt(0);
         }
     }
 
-    public Exchange? TakeAbandoned(string key) => _abandoned.Remove(key, out var call) ? call : null;
+    public Exchange? TakeAbandoned(RequestId? id) => id is not null && _abandoned.Remove(id.Key, out var call) ? call : null;
 }

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
 
@@ -12,17 +12,26 @@ internal sealed class ToolHints
     public Level? For(string? tool) => tool is null ? null : _levels.GetValueOrDefault(tool);
 
     /// <summary>Takes in one page of <c>tools/list</c>.</summary>
-    public void Learn(JsonElement page)
+    public void Learn(JsonSlice page)
     {
         foreach (var tool in page.Get("tools").Elements())
         {
             if (tool.TextAt("name") is { } name && (_levels.Count < MaxTools || _levels.ContainsKey(name)))
             {
-                var notes = tool.Get("annotations");
-                _levels[name] = !notes.Exists() ? null : notes.Get("readOnlyHint").IsTrue() ? Level.Read : Level.Write;
+                _levels[name] = LevelOf(tool.Get("annotations"));
             }
         }
     }
 
     public void Forget() => _levels.Clear();
+
+    private static Level? LevelOf(JsonSlice annotations)
+    {
+        if (!annotations.Exists())
+        {
+            return null;
+        }
+
+        return annotations.Get("readOnlyHint").IsTrue() ? Level.Read : Level.Write;
+    }
 }

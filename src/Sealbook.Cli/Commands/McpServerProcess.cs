@@ -14,9 +14,9 @@ internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
 
     private Exception? _failure;
 
-    public Peer Client { get; } = new("client", StandardStream.In, OutletTo(StandardStream.Out, () => { }));
+    public Peer Client { get; } = new(StandardStream.In, OutletTo(StandardStream.Out, () => { }));
 
-    public Peer Server { get; } = new("server", pipes.Output, OutletTo(pipes.Input, pipes.CloseInput));
+    public Peer Server { get; } = new(pipes.Output, OutletTo(pipes.Input, pipes.CloseInput));
 
     /// <summary>Relays until the server has ended and every operation has its outcome.</summary>
     public Ending Serve(McpProxy proxy)

@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Sealbook.Agents.Mcp;
 
 /// <summary>What can still be read of a message that is not forwarded, so that nobody waits for it for ever.</summary>
-internal sealed class Remnant
+internal sealed class Envelope
 {
     private const int MaxMessages = 1000;
     private const int TailBytes = 2048;
@@ -14,11 +14,13 @@ internal sealed class Remnant
 
     public bool HasAnswer { get; private set; }
 
+    public bool IsResponse => HasAnswer && !HasMethod;
+
     /// <summary>One for an object, and one for each object of a batch, as far as the line can be read.</summary>
-    public static List<Remnant> Of(ReadOnlySpan<byte> line)
+    public static List<Envelope> AllIn(ReadOnlySpan<byte> line)
     {
         line = line.StartsWith("\uFEFF"u8) ? line[3..] : line;
-        var (found, depth) = (new List<Remnant>(), IsBatch(line) ? 1 : 0);
+        var (found, depth) = (new List<Envelope>(), IsBatch(line) ? 1 : 0);
         var reader = new Utf8JsonReader(line, isFinalBlock: false, new(new JsonReaderOptions { MaxDepth = int.MaxValue }));
         try
         {
@@ -26,7 +28,7 @@ internal sealed class Remnant
             {
                 if (reader.TokenType == JsonTokenType.StartObject && reader.CurrentDepth == depth)
                 {
-                    found.Add(new Remnant());
+                    found.Add(new Envelope());
                 }
                 else if (reader.TokenType == JsonTokenType.PropertyName && reader.CurrentDepth == depth + 1)
                 {
@@ -47,7 +49,7 @@ internal sealed class Remnant
     {
         var tail = lastPiece[Math.Max(0, lastPiece.Length - TailBytes)..].TrimEnd((byte)'\r');
         return tail.LastIndexOf("\"id\":"u8) is >= 0 and var at && tail[^1] == '}' && !tail[at..^1].ContainsAny("{}[],"u8)
-            ? Of([(byte)'{', .. tail[at..]])[0].Id
+            ? AllIn([(byte)'{', .. tail[at..]])[0].Id
             : null;
     }
 
