@@ -87,7 +87,7 @@ internal sealed class CheckedSources
             {
                 CheckContainer(item);
             }
-            else
+            else if (item.Kind != ItemKind.LoneMember || !file.Runtime.CheckLoneMember(item))
             {
                 var notice = new Notice(file, item.Line, item.Problem ?? $"not a record of {file.Runtime.Title}");
                 _firstUnreadable ??= item.Kind == ItemKind.Torn ? null : notice;

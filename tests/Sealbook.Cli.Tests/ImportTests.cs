@@ -38,6 +38,24 @@ public sealed class ImportTests : IDisposable
         Assert.Equal(7, _shell.Events.Count);
     }
 
+    [Fact]
+    public void Keys_shows_imported_history_as_such_and_it_changes_no_state()
+    {
+        File.WriteAllText(_shell.PathOf("session-keys.jsonl"), """
+            {"id":"A","ts":"2026-03-02T09:00:00.000Z","event":"created","sessionKeyId":"sk_1","triggeredBy":"system:startup"}
+            {"id":"B","ts":"2026-03-02T10:00:00.000Z","event":"revoked","sessionKeyId":"sk_1","triggeredBy":"user:ana"}
+            """);
+        _shell.Run("import", "session-keys.jsonl").Exits();
+        _shell.Run("keys", "create", "--id", "sk_1").Exits();
+
+        var history = _shell.Run("keys", "--id", "sk_1").Exits().Lines;
+
+        Assert.Equal([true, true, false], history.Select(line => line.Contains("[imported from owliabot]")));
+        Assert.StartsWith("2026-03-02 10:00:00Z  key.revoked", history[1]);
+        Assert.Equal("owliabot", _shell.Run("keys", "--event", "revoked", "--format", "json").Exits().Json.At("0.source"));
+        Assert.Equal("sk_1", _shell.Run("keys", "--active", "--format", "json").Exits().Json.At("0.id"));
+    }
+
     [Theory]
     [InlineData("sealbook import missing.jsonl", "there is no such file")]
     [InlineData("echo hello > a.txt; sealbook import a.txt", "owliabot, zeroclaw, astrid, agent-world, homeagent")]

@@ -88,6 +88,48 @@ public sealed class ZeroClawIntegrityTests : IDisposable
         Assert.Contains($"audit.log, line {line}:", message);
     }
 
+    [Theory]
+    [InlineData("zeroclaw-design.json", false)]
+    [InlineData("zeroclaw-design.json", true)]
+    [InlineData("zeroclaw-signature-line.log", false)]
+    [InlineData("zeroclaw-signature-line.log", true)]
+    public async Task The_forms_of_the_design_are_unverifiable_commands(string fixture, bool hasKey)
+    {
+        var lines = Made.Lines(fixture);
+        var path = _log.Write("audit.log", [.. lines, .. lines.Edit(1, "evt_1a", "evt_2b")]);
+
+        var report = await _log.ImportAsync(path, hasKey ? Made.Key : null);
+
+        Assert.Equal((SourceVerdict.Unverifiable, 2, 0), (report.Verdict, report.Added, report.Warnings.Count));
+        Assert.Contains(report.NotCovered, line => line.Contains("signatures") && line.EndsWith(": 2", StringComparison.Ordinal));
+        Assert.All(_log.Events, row => row.Has("type=command.run", "result=success", "body.params.command=ls -la"));
+    }
+
+    [Theory]
+    [InlineData("\"action\": {}")]
+    [InlineData("\"signature\": \"a\", \"action\": {}")]
+    [InlineData("\"signature\"")]
+    public async Task Any_other_line_that_is_no_record_is_still_refused(string line)
+    {
+        var path = _log.Write("audit.log", Made.Lines("zeroclaw-design.json")[0], line);
+
+        Assert.Contains("audit.log, line 2:", await _log.RefusesAsync(ErrorCodes.InputInvalid, path));
+    }
+
+    [Theory]
+    [InlineData("entry_hash", 0, 7)]
+    [InlineData("entry_hash prev_hash", 0, 7)]
+    [InlineData("entry_hash prev_hash signature", 0, 7)]
+    [InlineData("entry_hash prev_hash sequence", 0, 1)]
+    [InlineData("entry_hash prev_hash sequence", 6, 7)]
+    public async Task Taking_the_hashes_out_of_a_chain_is_an_alteration(string members, int from, int to)
+    {
+        var records = _signed.ConvertAll(line => JsonNode.Parse(line)!.AsObject());
+        records[from..to].ForEach(record => Array.ForEach(members.Split(' '), name => record.Remove(name)));
+
+        await _log.RefusesAsync(ErrorCodes.SourceAltered, _log.Write("audit.log", records.Select(line => line.ToJsonString())));
+    }
+
     [Fact]
     public async Task A_forced_import_records_the_damage()
     {

@@ -11,6 +11,7 @@ namespace Sealbook.Import.Reading;
 internal sealed class ItemReader(SourceFile file, Stream utf8)
 {
     private const int MaxRecordMegabytes = 16;
+    private const int MaxLoneMemberBytes = 4096;
 
     private readonly InputWindow _input = new(utf8);
 
@@ -32,6 +33,12 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
     {
         while (!_hasGivenUp && _input.SkipBlanks())
         {
+            if (_isLines && _input.Next == '"' && TakeLoneMember() is { } member)
+            {
+                yield return member;
+                continue;
+            }
+
             var (extent, length) = !_isLines && _input.Next == '[' ? (Extent.UpToRecords, 1) : Measure(mayHoldRecords: !_isLines);
             if (extent != Extent.UpToRecords)
             {
@@ -96,6 +103,39 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
             Extent.CutShort => new(file, _input.Line, ItemKind.Torn, default, "the file is cut short here"),
             _ => new(file, _input.Line, ItemKind.Unreadable, default, $"{Explain(extent)}, so the rest cannot be read"),
         };
+    }
+
+    private SourceItem? TakeLoneMember()
+    {
+        if (_input.Span.Length < MaxLoneMemberBytes)
+        {
+            _input.Fill();
+        }
+
+        var end = _input.Span.IndexOf((byte)'\n');
+        var line = end < 0 ? _input.Span : _input.Span[..end];
+        if (line.Length > MaxLoneMemberBytes || !Utf8.IsValid(line))
+        {
+            return null;
+        }
+
+        try
+        {
+            var json = JsonText.Parse([(byte)'{', .. line, (byte)'}']);
+            if (json.GetPropertyCount() != 1)
+            {
+                return null;
+            }
+
+            var item = new SourceItem(file, _input.Line, ItemKind.LoneMember, json);
+            _input.Advance(line.Length);
+            return item;
+        }
+        catch (JsonException)
+        {
+            // It is reported as any other bad line is.
+            return null;
+        }
     }
 
     private SourceItem SkipBadLines(Extent extent)

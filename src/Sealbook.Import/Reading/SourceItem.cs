@@ -10,6 +10,9 @@ internal enum ItemKind
     /// <summary>The object around an export's records. It comes after them, with their array empty.</summary>
     Envelope,
 
+    /// <summary>A line such as <c>"name": "value"</c> after a record, as an object with that one member.</summary>
+    LoneMember,
+
     /// <summary>The end of a file that its writer did not finish.</summary>
     Torn,
     Unreadable,

@@ -31,6 +31,9 @@ internal abstract class Runtime(string name, string title, SourceKeys keys)
     /// <summary>Takes each envelope and piece of evidence, and returns the figures with which it describes itself.</summary>
     public virtual Payload? CheckContainer(in SourceItem item) => null;
 
+    /// <summary>Takes a member that stands on a line of its own. False when the runtime writes no such line.</summary>
+    public virtual bool CheckLoneMember(in SourceItem item) => false;
+
     public virtual void FinishCheck() => Findings.Settle();
 
     /// <summary>The second pass. Each call of <paramref name="records"/> reads the runtime's files from their start.</summary>

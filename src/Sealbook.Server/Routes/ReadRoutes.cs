@@ -39,7 +39,7 @@ internal static class ReadRoutes
             GuardAsync(call, (status, json) => json.AddObjects("approvals", status.Approvals, PendingApproval.Write))),
         Get("keys", "List every session key", "Keys", call => GuardAsync(call, (status, json) =>
             json.AddObjects("keys", SessionKeyHistory.AllKeys(call.Log.ReadingSite, status), SessionKeyInfo.Write))),
-        Get("keys/events", "List the events of session keys", "KeyEvents", KeyEventsAsync) with
+        Get("keys/events", "List the events of session keys, imported ones too", "KeyEvents", KeyEventsAsync) with
         {
             Query = [new("id", "string", "Only this key's"), new("type", "string", "Only this type, such as key.used")],
         },
@@ -61,7 +61,7 @@ internal static class ReadRoutes
     }
 
     private static Task KeyEventsAsync(ApiCall call) => call.AnswerWithAsync(() => Payload.Of(json => SessionKeyHistory
-        .Events(call.Log.ReadingSite, call.Query("id"), call.Query("type"))
+        .EventsWithImported(call.Log.ReadingSite, call.Query("id"), call.Query("type"))
         .Aggregate(json.Name("records").StartArray(), (list, record) => list.Value(record)).EndArray()).ToString());
 
     private static string Sessions(ApiCall call)

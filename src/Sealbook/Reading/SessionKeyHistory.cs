@@ -6,11 +6,15 @@ using Sealbook.Json;
 
 namespace Sealbook.Reading;
 
-/// <summary>The <c>key.*</c> records that Sealbook wrote and retention has left, read in one pass. It decides nothing.</summary>
+/// <summary>The <c>key.*</c> records that retention has left, read in one pass. It decides nothing.</summary>
 internal static class SessionKeyHistory
 {
-    /// <summary>Each record as a flat object, oldest first.</summary>
-    public static IEnumerable<byte[]> Events(LogSite site, string? id = null, string? type = null)
+    /// <summary>Each record that Sealbook wrote as a flat object, oldest first.</summary>
+    public static IEnumerable<byte[]> Events(LogSite site, string? id = null, string? type = null) =>
+        EventsWithImported(site, id, type).Where(record => !new RecordFields(record).Has(Member.Source));
+
+    /// <summary>For people: also the history of other runtimes' keys, which has a <c>source</c> and is no state.</summary>
+    public static IEnumerable<byte[]> EventsWithImported(LogSite site, string? id, string? type)
     {
         using var snapshot = LogSnapshot.Open(site);
         using var cursor = snapshot.Cursor();
@@ -76,7 +80,7 @@ internal static class SessionKeyHistory
     private static bool IsWanted(ReadOnlySpan<byte> line, string? id, string? type)
     {
         var fields = new RecordFields(line);
-        return !fields.Has(Member.Source) && fields.Unquoted(Member.Type).StartsWith("key."u8)
+        return fields.Unquoted(Member.Type).StartsWith("key."u8)
             && (type is null || fields.Is(Member.Type, type)) && (id is null || fields.Text(Member.SessionKey) == id);
     }
 }

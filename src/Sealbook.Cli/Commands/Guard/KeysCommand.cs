@@ -4,6 +4,7 @@ using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
+using Sealbook.Format;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Reading;
@@ -29,7 +30,9 @@ internal static class KeysCommand
         }.Reports((parsed, asJson) =>
         {
             using var site = parsed.GivenServer() is null ? parsed.SiteForWriting() : null;
-            var (key, kind, onlyLive) = (parsed.GetValue(id), TypeOf(parsed.GetValue(type)), parsed.GetValue(active));
+            var key = parsed.GetValue(id);
+            var kind = TypeOf(parsed.GetValue(type));
+            var onlyLive = parsed.GetValue(active);
             if (key is null && kind is null)
             {
                 var none =
@@ -37,15 +40,35 @@ internal static class KeysCommand
                 return List(Keys(parsed, site, onlyLive), asJson, none, GuardView.Key);
             }
 
-            var live = onlyLive ? Keys(parsed, site, onlyLive).Select(found => found.Text("id")).ToHashSet() : null;
-            var records = Records(parsed, site, key, kind).Where(record => live?.Contains(record.Text("sessionKey")) != false);
-            return List(records, asJson, "No session key has such an event.", GuardView.KeyEvent);
+            var records = Records(parsed, site, key, kind);
+            if (onlyLive)
+            {
+                var live = Keys(parsed, site, onlyLive).Select(found => found.Text("id")).ToHashSet();
+                records = records.Where(record => record.Optional("source") is null && live.Contains(record.Text("sessionKey")));
+            }
+
+            return List(records, asJson, "No session key has such an event.", PrintEvent);
         });
     }
 
-    private static string? TypeOf(string? word) => word is null ? null
-        : Array.Find(Events, known => word == known || word == $"key.{known}") is { } found ? $"key.{found}"
-        : throw AuditException.Invalid($"--event must be one of {string.Join(", ", Events)}{Spelling.Suggest(word, Events)}");
+    private static string? TypeOf(string? word)
+    {
+        if (word is null)
+        {
+            return null;
+        }
+
+        return Array.Find(Events, known => word == known || word == $"key.{known}") is { } found
+            ? $"key.{found}"
+            : throw AuditException.Invalid($"--event must be one of {string.Join(", ", Events)}{Spelling.Suggest(word, Events)}");
+    }
+
+    private static void PrintEvent(JsonElement record)
+    {
+        var item = EventParser.FromStored(new RecordFields(record.Utf8()));
+        var mark = item.Source is null ? "" : $"[imported from {item.Source}] ";
+        Output.Line($"{GuardView.Time(item.At ?? record.Time("ts"))}  {item.Type,-17}  {mark}{item.Description}");
+    }
 
     private static IEnumerable<JsonElement> Keys(ParseResult parsed, LogSite? site, bool onlyLive)
     {
@@ -61,7 +84,7 @@ internal static class KeysCommand
 
     private static IEnumerable<JsonElement> Records(ParseResult parsed, LogSite? site, string? id, string? type) =>
         parsed.Ask(ServerRequest.Read("keys/events").With("id", id).With("type", type), "records")?.Items("records")
-        ?? SessionKeyHistory.Events(site!, id, type).Select(record => JsonText.Parse(record));
+        ?? SessionKeyHistory.EventsWithImported(site!, id, type).Select(record => JsonText.Parse(record));
 
     private static Command CreateKey()
     {

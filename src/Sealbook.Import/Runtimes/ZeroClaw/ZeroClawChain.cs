@@ -30,7 +30,7 @@ internal sealed class ZeroClawChain(Findings findings)
         }
 
         _file = item.File;
-        if (item.Json.Has("entry_hash") || item.Json.Has("prev_hash") || item.Json.Has("signature"))
+        if (IsChained(item.Json))
         {
             _wasChained = true;
             CheckLink(item);
@@ -44,6 +44,10 @@ internal sealed class ZeroClawChain(Findings findings)
         {
             _lastUnchained = item.File;
             findings.Doubt(item.File, "records from before the chain was introduced");
+            if (item.Json.Has("signature"))
+            {
+                findings.Doubt(item.File, "signatures of records that have no hash, which cannot be checked");
+            }
         }
     }
 
@@ -122,6 +126,10 @@ internal sealed class ZeroClawChain(Findings findings)
             findings.Doubt(item.File, "unsigned records, which the source key cannot vouch for");
         }
     }
+
+    // Any one of these shows that the record had the others. A signature does not: ZeroClaw's design has one and no chain.
+    private static bool IsChained(JsonElement record) =>
+        record.Has("entry_hash") || record.Has("prev_hash") || record.Has("sequence");
 
     private static string TextOf(JsonElement record, string name) => record.Get(name).String() ?? "";
 

@@ -24,6 +24,17 @@ internal sealed class ZeroClawRuntime : Runtime
 
     public override void Check(in SourceItem item) => _chain.Check(item);
 
+    public override bool CheckLoneMember(in SourceItem item)
+    {
+        if (!item.Json.Has("signature"))
+        {
+            return false;
+        }
+
+        Findings.Doubt(item.File, "signatures on a line of their own, which cannot be checked and are not stored");
+        return true;
+    }
+
     public override void FinishCheck()
     {
         _chain.Finish();
@@ -35,7 +46,7 @@ internal sealed class ZeroClawRuntime : Runtime
 
     private static AuditEvent Map(JsonElement record)
     {
-        var type = TypeOf(record.Get("event_type").String());
+        var type = TypeOf(InSnakeCase(record.Get("event_type").String()));
         var row = new AuditEvent { Trace = type.StartsWith("cert.", StringComparison.Ordinal) ? CertificateOf(record) : null };
         var rest = new Fields(record, row)
             .Move("event_id", Member.SourceId).Copy("timestamp", Member.At).Move("agent_alias", Member.Agent);
@@ -50,6 +61,9 @@ internal sealed class ZeroClawRuntime : Runtime
             .Move("rate_limit_remaining", Member.RateLimitRemaining);
         return row.Finish(type, ResultOf(record, type), rest.Detach("action").Move("risk_level", Member.Risk), rest);
     }
+
+    // ZeroClaw's design spells the names as its enum does.
+    private static string? InSnakeCase(string? name) => name is null ? null : JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
 
     private static string TypeOf(string? name) => name switch
     {
