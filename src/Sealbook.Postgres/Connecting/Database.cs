@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.Data;
 using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography;
 using System.Text;
 using Npgsql;
 using Sealbook.Postgres.Schema;
@@ -11,25 +13,21 @@ namespace Sealbook.Postgres.Connecting;
 /// <summary>A pool of connections to one database. Its failures are <see cref="IOException"/>s, as a store's must be.</summary>
 internal sealed class Database : IConnections, IDisposable
 {
-    // Four servers stay within PostgreSQL's default of 100 connections.
-    private const int DefaultPoolSize = 20;
-
-    // One for commits, and one for each side session.
-    private const int LeastPoolSize = 3;
-
     private readonly NpgsqlDataSource _pool;
     private bool _hasSchema;
 
     public Database(string connectionString)
     {
-        var settings = ConnectionText.Parse(connectionString);
-        Address = ConnectionText.AddressOf(settings);
-        (Upkeep, Marks) = (new SideSession(this), new SideSession(this));
+        var text = ConnectionText.Parse(connectionString);
+        Address = text.Address;
+        UrlToShow = text.UrlToShow;
+        Upkeep = new SideSession(this);
+        Marks = new SideSession(this);
+        var start = new SessionStart(text);
         try
         {
-            _pool = new NpgsqlSlimDataSourceBuilder(Tuned(settings).ConnectionString)
-                .EnableTransportSecurity()
-                .ConfigureTypeLoading(types => types.EnableTypeLoading(false))
+            _pool = PoolSettings.For(text)
+                .UsePhysicalConnectionInitializer(start.Run, connection => Task.Run(() => start.Run(connection)))
                 .Build();
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
@@ -40,6 +38,9 @@ internal sealed class Database : IConnections, IDisposable
 
     /// <summary>Where it is, with no credentials.</summary>
     public string Address { get; }
+
+    /// <inheritdoc cref="ConnectionText.UrlToShow"/>
+    public string UrlToShow { get; }
 
     public SideSession Upkeep { get; }
 
@@ -70,7 +71,7 @@ internal sealed class Database : IConnections, IDisposable
             NpgsqlConnection? connection = null;
             try
             {
-                connection = _pool.OpenConnection();
+                connection = Open();
                 return (connection, work(connection));
             }
             catch (Exception error)
@@ -117,37 +118,38 @@ internal sealed class Database : IConnections, IDisposable
     public IOException Failure(Exception error)
     {
         _hasSchema = false;
-        return new IOException(
-            error switch
-            {
-                PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable } =>
-                    $"another writer has held the log's lock in {Address} for too long",
-                PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } denied =>
-                    $"{Address}: {denied.MessageText}; this needs a role with more rights: the writer that `sealbook store init` "
-                    + "named, or to set a log aside, the owner",
-                PostgresException refused => $"{Address}: {refused.MessageText}",
-                _ => $"cannot reach {Address}: {error.GetBaseException().Message}",
-            },
-            error);
+        return new IOException(Explain(error), error);
     }
 
     public void Dispose() => _pool.Dispose();
 
-    private static NpgsqlConnectionStringBuilder Tuned(NpgsqlConnectionStringBuilder settings)
+    private NpgsqlConnection Open()
     {
-        // Cancelling a commit that waits for a standby makes PostgreSQL report success, so a timeout hangs up instead.
-        settings.CancellationTimeout = -1;
-
-        // A caller's ambient transaction must not be able to roll back a record that was acknowledged.
-        (settings.Enlist, settings.Multiplexing, settings.NoResetOnClose) = (false, false, true);
-        (settings.MaxAutoPrepare, settings.AutoPrepareMinUsages, settings.HostRecheckSeconds) = (32, 2, 1);
-        settings.MaxPoolSize =
-            settings.ShouldSerialize("Maximum Pool Size") ? Math.Max(settings.MaxPoolSize, LeastPoolSize) : DefaultPoolSize;
-        settings.GssEncryptionMode = GssEncryptionMode.Disable;
-        settings.ApplicationName ??= "sealbook";
-        settings.Options = $@"{settings.Options} -c default_transaction_isolation=read\ committed -c jit=off".TrimStart();
-        settings.TargetSessionAttributes =
-            settings.Host!.Contains(',', StringComparison.Ordinal) ? settings.TargetSessionAttributes ?? "primary" : null;
-        return settings;
+        try
+        {
+            return _pool.OpenConnection();
+        }
+        catch (Exception error) when (error is AuthenticationException or CryptographicException or NotSupportedException
+            or ArgumentException or IOException or UnauthorizedAccessException)
+        {
+            // Npgsql lets through what goes wrong with a certificate's file, or with a kind of login that it lacks.
+            throw new NpgsqlException(error.Message, error);
+        }
     }
+
+    private string Explain(Exception error) => error switch
+    {
+        PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable } =>
+            $"another writer has held the log's lock in {Address} for too long",
+        PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } denied =>
+            $"{Address}: {denied.MessageText}; this needs a role with more rights: the writer that `sealbook store init` "
+            + "named, or to set a log aside, the owner",
+        PostgresException { SqlState: PostgresErrorCodes.DuplicatePreparedStatement or PostgresErrorCodes.InvalidSqlStatementName }
+            => $"{Address}: {SessionStart.SharedSessions}",
+        PostgresException refused => $"{Address}: {refused.MessageText}",
+        UnfitServerException => $"{Address}: {error.Message}",
+        _ when error.Message.Contains("authentication method is not allowed", StringComparison.Ordinal) =>
+            $"{Address} asks for a kind of login that require_auth or channel_binding rules out: {error.Message}",
+        _ => $"cannot reach {Address}: {error.GetBaseException().Message}",
+    };
 }

@@ -10,23 +10,24 @@ namespace Sealbook.Postgres.Storage;
 internal sealed class LockedSession : IDisposable
 {
     private readonly Database _database;
-    private readonly int _process;
-    private readonly string _started;
+    private readonly Entry _entry;
     private string? _warning;
 
-    private LockedSession(Database database, NpgsqlConnection connection, Extent? newest, string started)
+    private LockedSession(Database database, NpgsqlConnection connection, Entry entry)
     {
-        (_database, Connection, Newest, _process, _started) = (database, connection, newest, connection.ProcessID, started);
+        _database = database;
+        _entry = entry;
+        Connection = connection;
         connection.Notice += OnNotice;
     }
 
     public NpgsqlConnection Connection { get; }
 
     /// <summary>The newest segment when the lock was taken.</summary>
-    public Extent? Newest { get; }
+    public Extent? Newest => _entry.Newest;
 
     /// <summary>Whether the log here is a copy, or has moved elsewhere.</summary>
-    public bool IsFrozen { get; private init; }
+    public bool IsFrozen => _entry.IsFrozen;
 
     /// <summary>One round trip, which also checks that the server's settings make a commit durable.</summary>
     /// <param name="database">The database.</param>
@@ -36,28 +37,22 @@ internal sealed class LockedSession : IDisposable
     public static LockedSession Enter(Database database, string log, TimeSpan timeout, LockedSession? lost = null)
     {
         var milliseconds = (int)Math.Clamp(timeout.TotalMilliseconds, 1, int.MaxValue);
-        var (connection, found) = database.Take(connection =>
+        var key = Database.LockKey($"commit {log}");
+        var (connection, entry) = database.Take(connection =>
         {
-            lost?.EndFrom(connection);
+            lost?.EndFrom(connection, key);
             using var command = connection.Command(
-                "select *, clock_timestamp()::text from sealbook.enter($1, $2, $3)",
-                log,
-                Database.LockKey($"commit {log}"),
-                $"{milliseconds}");
+                "select *, pg_backend_pid(), clock_timestamp()::text from sealbook.enter($1, $2, $3)", log, key, $"{milliseconds}");
             command.CommandTimeout += milliseconds / 1000;
-            return command.Rows(row => (
-                Newest: row.IsDBNull(1) ? (Extent?)null : Extent.Read(row),
-                Risk: row.IsDBNull(5) ? null : row.GetString(5),
-                IsFrozen: !row.IsDBNull(6) && row.GetBoolean(6),
-                Started: row.GetString(7)))[0];
+            return command.Rows(Entry.Read)[0];
         });
-        if (found.Risk is null)
+        if (entry.Risk is null)
         {
-            return new LockedSession(database, connection, found.Newest, found.Started) { IsFrozen = found.IsFrozen };
+            return new LockedSession(database, connection, entry);
         }
 
         database.Discard(connection);
-        throw new IOException($"{database.Address} could lose a record that it has acknowledged: {found.Risk}");
+        throw new IOException($"{database.Address} could lose a record that it has acknowledged: {entry.Risk}");
     }
 
     /// <summary>Runs a step that commits. PostgreSQL only warns when someone cancels its wait for a standby.</summary>
@@ -86,15 +81,18 @@ internal sealed class LockedSession : IDisposable
         }
     }
 
-    // A later session may have been given the same process id, here or on a promoted standby.
-    private void EndFrom(NpgsqlConnection other) => other.Execute(
+    // A later session may have been given the same process id, here or on a promoted standby, and a pooler hands the very
+    // process on to another client. pg_locks shows a key in two halves.
+    private void EndFrom(NpgsqlConnection other, long key) => other.Execute(
         """
-        select pg_terminate_backend(pid) from pg_stat_activity
+        select pg_terminate_backend(pid) from pg_stat_activity join pg_locks using (pid)
         where pid = $1 and pid <> pg_backend_pid() and backend_start <= $2::timestamptz
             and usename = current_user and datname = current_database()
+            and locktype = 'advisory' and granted and (classid::bigint << 32 | objid::bigint) = $3
         """,
-        _process,
-        _started);
+        _entry.Process,
+        _entry.Time,
+        key);
 
     private void OnNotice(object sender, NpgsqlNoticeEventArgs args)
     {
@@ -102,5 +100,16 @@ internal sealed class LockedSession : IDisposable
         {
             _warning = args.Notice.MessageText;
         }
+    }
+
+    /// <summary>What <c>sealbook.enter</c> found, with the server's process and time.</summary>
+    private sealed record Entry(Extent? Newest, string? Risk, bool IsFrozen, int Process, string Time)
+    {
+        public static Entry Read(NpgsqlDataReader row) => new(
+            Newest: row.IsDBNull(1) ? null : Extent.Read(row),
+            Risk: row.IsDBNull(5) ? null : row.GetString(5),
+            IsFrozen: !row.IsDBNull(6) && row.GetBoolean(6),
+            Process: row.GetInt32(7),
+            Time: row.GetString(8));
     }
 }

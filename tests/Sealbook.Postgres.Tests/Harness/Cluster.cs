@@ -26,11 +26,7 @@ public sealed class Cluster : IDisposable
     {
         Password = primary?.Password ?? $"pw-{Guid.NewGuid():N}";
         File.WriteAllText(Path.Combine(_folder, "password"), Password);
-        if (Environment.IsPrivilegedProcess)
-        {
-            Run(["chown", "-R", $"{Nobody}:{Nobody}", _folder]);
-        }
-
+        HandOver(_folder);
         Run(primary is null
             ? AsOwner("initdb", "-D", Data, "-Upostgres", "-Ascram-sha-256", "--pwfile=password", "-N", "--no-locale", "-EUTF8")
             : AsOwner("pg_basebackup", "-D", Data, "-d", primary.Url("postgres"), "-R", "-N", "--checkpoint=fast"));
@@ -42,6 +38,9 @@ public sealed class Cluster : IDisposable
     public int Port { get; } = FreePort();
 
     public int ProcessId => _server!.Id;
+
+    /// <summary>The temporary folder, which the server's account owns.</summary>
+    public string Folder => _folder;
 
     private string Data => Path.Combine(_folder, "data");
 
@@ -74,18 +73,32 @@ public sealed class Cluster : IDisposable
     /// <summary>Runs statements as the administrator, or another role, and returns the first value as text.</summary>
     public string? Sql(string database, string sql, string user = "postgres")
     {
-        var settings = Connecting.ConnectionText.Parse(Url(database, user));
-        (settings.Pooling, settings.GssEncryptionMode) = (false, Npgsql.GssEncryptionMode.Disable);
-        using var source = new Npgsql.NpgsqlSlimDataSourceBuilder(settings.ConnectionString)
+        var settings = $"Host=127.0.0.1;Port={Port};Database={database};Username={user};Password={Password};Pooling=false";
+        using var source = new Npgsql.NpgsqlSlimDataSourceBuilder(settings)
             .ConfigureTypeLoading(types => types.EnableTypeLoading(false)).Build();
         using var command = source.CreateCommand(sql);
         return Convert.ToString(command.ExecuteScalar(), CultureInfo.InvariantCulture);
     }
 
+    /// <summary>Writes a file that only the server's account can read, and returns its path.</summary>
+    public string WriteFile(string name, string content)
+    {
+        var path = Path.Combine(_folder, name);
+        File.WriteAllText(path, content);
+        File.SetUnixFileMode(path, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+        HandOver(path);
+        return path;
+    }
+
+    /// <summary>Starts another program under the server's account. The caller ends it.</summary>
+    public Process StartBeside(string program, params string[] args) => Launch(AsServer([program, .. args]));
+
+    public Cluster AddStandby() => new(this);
+
     /// <summary>Starts a standby, and makes every commit here wait for it.</summary>
     public Cluster AddSynchronousStandby()
     {
-        var standby = new Cluster(this);
+        var standby = AddStandby();
         Sql("postgres", "alter system set synchronous_standby_names = '*'");
         Sql("postgres", "select pg_reload_conf()");
         Await(() => Sql("postgres", "select count(*) from pg_stat_replication where sync_state = 'sync'") == "1");
@@ -123,11 +136,13 @@ public sealed class Cluster : IDisposable
         Directory.Delete(_folder, recursive: true);
     }
 
-    private static string[] AsOwner(string tool, params string[] args) => Environment.IsPrivilegedProcess
-        ? ["setpriv", $"--reuid={Nobody}", $"--regid={Nobody}", "--clear-groups", Tool(tool), .. args]
-        : [Tool(tool), .. args];
+    private static string[] AsOwner(string tool, params string[] args) => AsServer([Tool(tool), .. args]);
 
-    private static void Await(Func<bool> condition)
+    private static string[] AsServer(string[] command) => Environment.IsPrivilegedProcess
+        ? ["setpriv", $"--reuid={Nobody}", $"--regid={Nobody}", "--clear-groups", .. command]
+        : command;
+
+    public static void Await(Func<bool> condition)
     {
         for (var started = Stopwatch.GetTimestamp(); !condition(); Thread.Sleep(20))
         {
@@ -135,6 +150,14 @@ public sealed class Cluster : IDisposable
             {
                 throw new TimeoutException("PostgreSQL did not get ready");
             }
+        }
+    }
+
+    private void HandOver(string path)
+    {
+        if (Environment.IsPrivilegedProcess)
+        {
+            Run(["chown", "-R", $"{Nobody}:{Nobody}", path]);
         }
     }
 
