@@ -5,6 +5,7 @@ using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Server;
+using Sealbook.Settings;
 
 namespace Sealbook.Cli;
 

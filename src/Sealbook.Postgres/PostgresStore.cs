@@ -8,6 +8,7 @@ using Sealbook.Query;
 using Sealbook.Query.Indexing;
 using Sealbook.Reading;
 using Sealbook.Retention;
+using Sealbook.Settings;
 using Sealbook.Verification;
 using Sealbook.Writing;
 

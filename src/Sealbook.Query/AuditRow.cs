@@ -34,7 +34,7 @@ public sealed class AuditRow
     public bool IsPruned => Find("form") is not null;
 
     /// <summary>The members, typed.</summary>
-    public AuditEvent Event => field ??= EventParser.FromStored(Fields);
+    public AuditEvent Event => field ??= Fields.ToEvent();
 
     /// <summary>The row as one flat JSON object.</summary>
     public ReadOnlySpan<byte> Utf8Json => _json;

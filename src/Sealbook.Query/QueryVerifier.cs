@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Json;
 using Sealbook.Query.Exporting;
 using Sealbook.Query.Indexing;

@@ -10,6 +10,7 @@ using Sealbook.Server.Access;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
 using Sealbook.Server.Routes;
+using Sealbook.Settings;
 
 namespace Sealbook.Server;
 

@@ -88,6 +88,6 @@ public sealed partial class AuditLog
     internal async Task<RetentionReport?> MaintainAsync(MaintenanceReason reason, CancellationToken cancellationToken)
     {
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, _maintenance.Stopping);
-        return await Task.Run(() => new Maintenance(this, either.Token).RunAsync(reason), either.Token).ConfigureAwait(false);
+        return await Task.Run(() => new Maintenance(Path, either.Token).RunAsync(reason), either.Token).ConfigureAwait(false);
     }
 }

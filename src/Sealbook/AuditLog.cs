@@ -33,7 +33,7 @@ public sealed partial class AuditLog : AuditWriter
         Committer = new GroupCommitter(writer, _backlog, site.Options.HasOneCaller);
         Committer.Starting += OnStarting;
         Committer.Committed += Observe;
-        _maintenance = new MaintenanceScheduler(this);
+        _maintenance = new MaintenanceScheduler(Path);
         Guard = new AuditGuard(this);
         Watcher = new GuardWatcher(CatchUpAsync, Warn);
         Notices = new NoticeFeed(this, Callbacks);
@@ -65,6 +65,8 @@ public sealed partial class AuditLog : AuditWriter
     internal Drafter Drafter { get; }
 
     internal GroupCommitter Committer { get; }
+
+    private WritePath Path => new(Site, Writer, Committer);
 
     /// <summary>Opens the log in a folder. The first use creates it, and its key.</summary>
     /// <exception cref="AuditException">The settings are broken, or the log cannot be written.</exception>
@@ -164,7 +166,7 @@ public sealed partial class AuditLog : AuditWriter
         return () => WriteOutcomeAsync(draft);
     }
 
-    internal override ValueTask<string?> TryHashAsync(JsonElement result, bool asText) =>
+    internal override ValueTask<string?> TryHashAsync(JsonSlice result, bool asText) =>
         new(asText ? Hash(result.Text()) : Drafter.Redactor.HashJson(result.Utf8()));
 
     internal override void Report(string line) => Site.Report(line);

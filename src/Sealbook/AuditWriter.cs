@@ -1,7 +1,9 @@
 using System.Text.Json;
 using Sealbook.Guard;
+using Sealbook.Json;
 using Sealbook.Redaction;
 using Sealbook.Settings;
+using Sealbook.Site;
 
 namespace Sealbook;
 
@@ -101,7 +103,7 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
     internal abstract Func<Task<Receipt>> PrepareOutcome(string id, AuditEvent outcome);
 
     /// <summary>The keyed hash of a result, or of its text. Null when the holder of the key cannot give it.</summary>
-    internal abstract ValueTask<string?> TryHashAsync(JsonElement result, bool asText);
+    internal abstract ValueTask<string?> TryHashAsync(JsonSlice result, bool asText);
 
     /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
     internal abstract void Report(string line);

@@ -27,12 +27,12 @@ internal static class CallReport
             + $"{new SecretFilter(new RedactionSettings()).Redact(error.Message)} ({error.Code}).";
 
     /// <summary>An MCP tool reports its failure inside its result.</summary>
-    public static AuditResult ResultOf(JsonElement result) =>
-        result.Find("isError") is { ValueKind: JsonValueKind.True } ? AuditResult.Failure : AuditResult.Success;
+    public static AuditResult ResultOf(JsonSlice result) =>
+        result.Get("isError").IsTrue() ? AuditResult.Failure : AuditResult.Success;
 
     /// <summary>All that is stored of a result: its size, and a keyed hash that cannot be used to test guesses.</summary>
     public static async ValueTask<Payload> DigestAsync(
-        AuditWriter log, JsonElement result, string? model = null, bool asText = false)
+        AuditWriter log, JsonSlice result, string? model = null, bool asText = false)
     {
         var size = asText ? Encoding.UTF8.GetByteCount(result.Text()) : result.Utf8().Length;
         var hash = await log.TryHashAsync(result, asText).ConfigureAwait(false);

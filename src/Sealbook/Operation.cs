@@ -69,7 +69,7 @@ public sealed class Operation : IAsyncDisposable
 
     /// <summary>Finishes an operation whose action was never started, which gives its reservation back.</summary>
     internal Task<Receipt> FinishUnstartedAsync(AuditResult result, string reason) =>
-        FinishAsync(new AuditEvent { Result = result, Reason = reason, Details = Evidence.Unstarted });
+        FinishAsync(new AuditEvent { Result = result, Reason = reason, Details = Unstarted.Details });
 
     /// <summary>Records <c>unknown</c> unless the operation is finished.</summary>
     public async ValueTask DisposeAsync()

@@ -5,6 +5,7 @@ using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Remote;
 using Sealbook.Settings;
+using Sealbook.Site;
 
 namespace Sealbook;
 
@@ -106,7 +107,7 @@ public sealed class RemoteLog : AuditWriter
         return () => _unsent.SendAsync(outgoing);
     }
 
-    internal override async ValueTask<string?> TryHashAsync(JsonElement result, bool asText)
+    internal override async ValueTask<string?> TryHashAsync(JsonSlice result, bool asText)
     {
         if (result.Utf8().Length > LargestHashedResult || IsDegraded)
         {

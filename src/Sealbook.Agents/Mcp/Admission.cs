@@ -47,7 +47,7 @@ internal sealed class Admission(StateLock state, McpJournal journal, Action<stri
     {
         Result = refusal?.Code == ErrorCodes.EmergencyStop ? AuditResult.EmergencyStopped : AuditResult.Cancelled,
         Reason = refusal is null ? "it was withdrawn before it was forwarded" : $"it was not forwarded ({refusal.Code})",
-        Details = Evidence.Unstarted,
+        Details = Events.Unstarted.Details,
     });
 
     private async Task AdmitAsync(HeldLine line, BeginOptions options, CancellationToken withdrawn)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sealbook.Access;
 using Sealbook.Cli.Terminal;
+using Sealbook.Settings;
 using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;

@@ -97,7 +97,7 @@ internal static class RunCommand
         {
             var (status, cause) = ReportUnstarted(words[0], error);
             var outcome = new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause };
-            operation.FinishAsync(outcome.With(Member.Details, Evidence.Unstarted)).Await();
+            operation.FinishAsync(outcome.With(Member.Details, Unstarted.Details)).Await();
             return new Ending(status, null);
         }
         catch (OperationCanceledException)

@@ -5,6 +5,7 @@ using Sealbook.Json;
 using Sealbook.Proofs;
 using Sealbook.Remote;
 using Sealbook.Sealing;
+using Sealbook.Site;
 using Sealbook.Trust;
 
 namespace Sealbook.Cli.Commands;

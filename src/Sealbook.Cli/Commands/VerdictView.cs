@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Sealbook.Cli.Terminal;
+using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Verification;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Sealbook.Checking;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;

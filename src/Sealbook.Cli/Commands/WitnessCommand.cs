@@ -3,6 +3,7 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Reading;
+using Sealbook.Server.Witnessing;
 using Sealbook.Verification;
 using Sealbook.Witnessing;
 

@@ -6,6 +6,7 @@ using Sealbook.Cli.Commands;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Remote;
+using Sealbook.Settings;
 
 namespace Sealbook.Cli.Stores;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sealbook.Access;
 using Sealbook.Postgres;
+using Sealbook.Settings;
 
 namespace Sealbook.Cli.Stores;
 

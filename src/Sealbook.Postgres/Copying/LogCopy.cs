@@ -1,7 +1,9 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Postgres.Storage;
+using Sealbook.Proofs;
 using Sealbook.Reading;
 using Sealbook.Sealing;
 using Sealbook.Storage;

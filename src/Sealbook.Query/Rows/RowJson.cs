@@ -40,7 +40,7 @@ internal sealed class RowJson
             }
         }
 
-        _row.Add("description", EventParser.FromStored(new RecordFields(_row.Span)).Description);
+        _row.Add("description", new RecordFields(_row.Span).ToEvent().Description);
         if (stored.Outcome is not null)
         {
             _row.Name("outcomeSeq"u8).Raw(fields.Outcome[Member.Seq])

@@ -4,6 +4,7 @@ using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Sealing;
 using Sealbook.Server.Logs;
+using Sealbook.Settings;
 using Sealbook.Writing;
 
 namespace Sealbook.Server.Access;

@@ -4,6 +4,7 @@ using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
+using Sealbook.Settings;
 
 namespace Sealbook.Server.Access;
 

@@ -1,5 +1,6 @@
 using Sealbook.Access;
 using Sealbook.Events;
+using Sealbook.Settings;
 
 namespace Sealbook.Server.Access;
 

@@ -6,6 +6,7 @@ using Sealbook.Access;
 using Sealbook.Json;
 using Sealbook.Query;
 using Sealbook.Server.Logs;
+using Sealbook.Settings;
 using Sealbook.Writing;
 
 namespace Sealbook.Server.Http;

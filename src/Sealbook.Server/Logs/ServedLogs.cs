@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Sealbook.Access;
+using Sealbook.Settings;
 
 namespace Sealbook.Server.Logs;
 

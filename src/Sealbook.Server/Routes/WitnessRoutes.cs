@@ -2,6 +2,7 @@ using System.Text;
 using Sealbook.Events;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
+using Sealbook.Server.Witnessing;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Server.Routes;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sealbook.Json;
 
 namespace Sealbook.Events;
 
@@ -9,6 +10,11 @@ internal static class EnumText
         where T : struct, Enum => Array.IndexOf(Words<T>.Values, value) is var index and >= 0
             ? Words<T>.Table.Words[index]
             : Words<T>.Table.WordOf(value);
+
+    /// <summary>Reads a member that Sealbook wrote.</summary>
+    public static T Word<T>(this JsonElement json, string name)
+        where T : struct, Enum =>
+        TryParse(json.Text(name), out T value) ? value : throw new FormatException($"{name} is not a known word");
 
     public static bool TryParse<T>(ReadOnlySpan<char> text, out T value)
         where T : struct, Enum

@@ -9,7 +9,7 @@ internal static class EventCatalogue
             DescriptionTemplate.Fill("Governance of proposal[ {proposal}]: rejected[ by {approver}]", item),
         { Result: AuditResult.Denied } => DescribeUnstarted(item, "Tried to"),
         { Result: AuditResult.Cancelled or AuditResult.Timeout or AuditResult.EmergencyStopped or AuditResult.Error }
-            when item.Authorization?.Type == AuthorizationType.Denied || Guard.Evidence.IsUnstarted(item) =>
+            when item.Authorization?.Type == AuthorizationType.Denied || Unstarted.IsStatedBy(item) =>
             DescribeUnstarted(item, "Tried to"),
         _ => DescriptionTemplate.Fill(TemplateOf(item.Type), item),
     };

@@ -24,21 +24,6 @@ internal static class EventParser
         }
     }
 
-    /// <summary>Reads a stored record. A member that this version cannot read is left out, not an error.</summary>
-    public static AuditEvent FromStored(in RecordFields fields)
-    {
-        var stored = new AuditEvent { Source = fields.Text(Member.Source) };
-        foreach (var info in MemberInfo.All)
-        {
-            if (info.Kind != MemberKind.Own && fields.Has(info.Member))
-            {
-                stored[info.Member] = MemberValue.ParseOrNull(info, fields[info.Member]);
-            }
-        }
-
-        return stored;
-    }
-
     private static AuditEvent ReadObject(ref Utf8JsonReader reader, ReadOnlySpan<byte> json)
     {
         if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)

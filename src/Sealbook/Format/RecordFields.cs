@@ -49,6 +49,21 @@ internal readonly ref struct RecordFields
     /// <summary>The member parsed, or an undefined element.</summary>
     public JsonElement Element(Member member) => Has(member) ? JsonText.Parse(this[member]) : default;
 
+    /// <summary>The caller's members. One that this version cannot read is left out, and is no error.</summary>
+    public AuditEvent ToEvent()
+    {
+        var stored = new AuditEvent { Source = Text(Member.Source) };
+        foreach (var info in MemberInfo.All)
+        {
+            if (info.Kind != MemberKind.Own && Has(info.Member))
+            {
+                stored[info.Member] = MemberValue.ParseOrNull(info, this[info.Member]);
+            }
+        }
+
+        return stored;
+    }
+
     private static void Locate(ReadOnlySpan<byte> json, int offset, ref Places places, MemberTraits wanted = MemberTraits.None)
     {
         for (var members = new JsonMembers(json); members.MoveNext();)

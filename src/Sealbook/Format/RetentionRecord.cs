@@ -27,12 +27,13 @@ internal sealed record RetentionRecord(
             segment.GetProperty("summarized").GetInt64(),
             segment.GetProperty("stubbed").GetInt64()))]);
 
-    public static JsonBuffer WriteMembers(JsonBuffer json, RetentionSettings policy, IReadOnlyList<RewrittenSegment> segments)
+    public static JsonBuffer WriteMembers(
+        JsonBuffer json, int summarizeAfterDays, int keepDays, IReadOnlyList<RewrittenSegment> segments)
     {
         json.Name("policy"u8)
             .StartObject()
-            .Add("summarizeAfterDays", policy.SummarizeAfterDays)
-            .Add("keepDays", policy.KeepDays)
+            .Add("summarizeAfterDays", summarizeAfterDays)
+            .Add("keepDays", keepDays)
             .EndObject()
             .Add("summarized", segments.Sum(segment => segment.Summarized))
             .Add("stubbed", segments.Sum(segment => segment.Stubbed))

@@ -1,3 +1,4 @@
+using Sealbook.Events;
 using Sealbook.Json;
 
 namespace Sealbook.Guard;
@@ -5,9 +6,6 @@ namespace Sealbook.Guard;
 /// <summary>What an outcome or an event shows.</summary>
 internal static class Evidence
 {
-    /// <summary>The <c>details</c> of an outcome whose action never started.</summary>
-    public static Payload Unstarted { get; } = Payload.Of(json => json.Add("started", false));
-
     /// <summary>Whether a reservation can be given back. In doubt it cannot: a timeout may yet be mined.</summary>
     public static bool ShowsNothingSpent(AuditEvent outcome, AuditResult result) => (result, outcome) switch
     {
@@ -17,10 +15,8 @@ internal static class Evidence
 
         // 124 is from timeout(1), and above 128 a signal ended the command: at any point in its work.
         (AuditResult.Failure or AuditResult.Error, _) => outcome.ExitCode is not (124 or > 128),
-        _ => IsUnstarted(outcome),
+        _ => Unstarted.IsStatedBy(outcome),
     };
-
-    public static bool IsUnstarted(AuditEvent outcome) => outcome.Details?.ToElement().Find("started")?.Scalar() == "false";
 
     /// <summary>Whether an event used its key. Its amount is what was attempted, so the result alone decides.</summary>
     public static bool ShowsUse(AuditEvent item, AuditResult result) =>

@@ -1,4 +1,5 @@
 using Sealbook.Guard.State;
+using Sealbook.Settings;
 using Sealbook.Writing;
 
 namespace Sealbook.Guard;

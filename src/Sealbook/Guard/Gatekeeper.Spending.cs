@@ -1,5 +1,6 @@
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Settings;
 
 namespace Sealbook.Guard;
 

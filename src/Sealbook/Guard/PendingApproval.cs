@@ -41,7 +41,7 @@ public sealed class PendingApproval
     public IReadOnlyList<ApprovalScope> Scopes { get; }
 
     /// <summary>The intent as the log has it: classified and redacted.</summary>
-    public AuditEvent Intent => field ??= EventParser.FromStored(new RecordFields(_flatIntent));
+    public AuditEvent Intent => field ??= new RecordFields(_flatIntent).ToEvent();
 
     internal static JsonBuffer Write(PendingApproval approval, JsonBuffer json) => json
         .Add("id", approval.Id).Add("description", EventCatalogue.DescribeUnstarted(approval.Intent, "Wants to"))

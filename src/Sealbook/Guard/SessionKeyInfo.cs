@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Settings;
 
 namespace Sealbook.Guard;
 

@@ -42,9 +42,5 @@ internal static class JsonObjects
 
     public static decimal Decimal(this JsonElement json, string name) => json.GetProperty(name).GetDecimal();
 
-    public static T Word<T>(this JsonElement json, string name)
-        where T : struct, Enum =>
-        Events.EnumText.TryParse(json.Text(name), out T value) ? value : throw new FormatException($"{name} is not a known word");
-
     public static DateTimeOffset Time(this JsonElement json, string name) => json.GetProperty(name).Time();
 }

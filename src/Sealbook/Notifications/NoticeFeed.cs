@@ -1,5 +1,6 @@
 using Sealbook.Guard;
 using Sealbook.Guard.State;
+using Sealbook.Site;
 
 namespace Sealbook.Notifications;
 

@@ -18,7 +18,7 @@ public sealed class Notification
         var fields = new RecordFields(flatRecord);
         (Origin, _flatRecord) = (origin, flatRecord);
         (Id, Type, Seq) = (fields.Text(Member.Id)!, fields.Text(Member.Type)!, fields.Integer(Member.Seq));
-        (Time, Record) = (fields.Element(Member.Ts).Time(), EventParser.FromStored(fields));
+        (Time, Record) = (fields.Element(Member.Ts).Time(), fields.ToEvent());
     }
 
     /// <summary>The record's id, which is the same in every delivery of it.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sealbook.Checking;
 using Sealbook.Json;
 using Sealbook.Sealing;
 using Sealbook.Verification;

@@ -1,5 +1,7 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Platform;
+using Sealbook.Site;
 using Sealbook.Storage;
 using Sealbook.Trust;
 using Sealbook.Verification;

@@ -13,9 +13,6 @@ internal sealed class SecretFilter(RedactionSettings settings)
 
     public NameRules Names { get; } = new(settings);
 
-    /// <summary>Why a user's pattern cannot be used, or null when it can.</summary>
-    public static string? CheckPattern(string pattern) => UserPatterns.Check(pattern);
-
     /// <summary>What the name of one of a record's own members says of its value. It never hides it.</summary>
     public NameInfo ContextOf(string member)
     {

@@ -6,26 +6,8 @@ namespace Sealbook.Redaction;
 /// <summary>The regular expressions from the settings.</summary>
 internal sealed class UserPatterns(RedactionSettings settings)
 {
-    private readonly Regex[] _hidden = [.. settings.Patterns.Select(pattern => Build(pattern, whole: false))];
-    private readonly Regex[] _allowed = [.. settings.AllowPatterns.Select(pattern => Build(pattern, whole: true))];
-
-    public static string? Check(string pattern)
-    {
-        try
-        {
-            // Anchored too, because a trailing (?x) comment would swallow the anchor.
-            _ = Create(Anchored(pattern));
-            return Create(pattern).IsMatch("") ? "it matches empty text; use + in place of * or ?" : null;
-        }
-        catch (RegexParseException error)
-        {
-            return $"it is not a regular expression ({error.Error})";
-        }
-        catch (NotSupportedException)
-        {
-            return "it cannot be matched in linear time; remove backreferences, lookarounds, atomic groups and huge counts";
-        }
-    }
+    private readonly Regex[] _hidden = [.. settings.Patterns.Select(pattern => UserPattern.Build(pattern, whole: false))];
+    private readonly Regex[] _allowed = [.. settings.AllowPatterns.Select(pattern => UserPattern.Build(pattern, whole: true))];
 
     public void Find(ReadOnlySpan<char> text, ref Findings findings)
     {
@@ -50,13 +32,4 @@ internal sealed class UserPatterns(RedactionSettings settings)
 
         return false;
     }
-
-    private static Regex Build(string pattern, bool whole) => Check(pattern) is { } reason
-        ? throw new ArgumentException($"The redaction pattern '{pattern}' cannot be used: {reason}.")
-        : Create(whole ? Anchored(pattern) : pattern);
-
-    private static string Anchored(string pattern) => $@"\A(?:{pattern})\z";
-
-    private static Regex Create(string pattern) =>
-        new(pattern, RegexOptions.NonBacktracking | RegexOptions.CultureInvariant, Regex.InfiniteMatchTimeout);
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using Sealbook.Events;
 using Sealbook.Json;
 
 namespace Sealbook.Remote;

@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Proofs;
@@ -25,7 +26,7 @@ internal enum MaintenanceReason
 /// <summary>
 /// The slow work on closed segments: retention, compression and the tree cache. None of it holds the commit lock.
 /// </summary>
-internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
+internal sealed class Maintenance(WritePath log, CancellationToken cancellation)
 {
     private static readonly TimeSpan RetentionInterval = TimeSpan.FromHours(23);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromHours(1);
@@ -33,7 +34,7 @@ internal sealed class Maintenance(AuditLog log, CancellationToken cancellation)
     private LogSite Site => log.Site;
 
     /// <summary>Cheap enough to ask at every start.</summary>
-    public static bool IsDue(AuditLog log, ChainHead head, DateTimeOffset now)
+    public static bool IsDue(WritePath log, ChainHead head, DateTimeOffset now)
     {
         var policy = RetentionPolicy.Cautious(log.Site.Settings.Retention, head.State, now);
         if (head.SegmentStart == 0 && !policy.NeedsRotation(head) && !head.State.Open.Values.Any(policy.IsStale))

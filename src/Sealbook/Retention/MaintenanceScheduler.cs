@@ -3,7 +3,7 @@ using Sealbook.Writing;
 namespace Sealbook.Retention;
 
 /// <summary>Starts maintenance in the background: when the log is opened, after a rotation, and hourly.</summary>
-internal sealed class MaintenanceScheduler(AuditLog log) : IDisposable
+internal sealed class MaintenanceScheduler(WritePath log) : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromHours(1);
 

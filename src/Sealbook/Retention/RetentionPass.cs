@@ -11,7 +11,7 @@ namespace Sealbook.Retention;
 /// One pass: stage the new archives, commit the record that covers them, then swap them in, oldest first. Until its
 /// swap, each archive stays covered by the record that covered it before, so a crash at any step leaves a log that verifies.
 /// </summary>
-internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, CancellationToken cancellation)
+internal sealed class RetentionPass(WritePath log, IStoreArchiver archiver, CancellationToken cancellation)
 {
     // Bounds the size of one log.retention record, and the disk that staged files take.
     private const int SegmentsPerRecord = 100;
@@ -109,7 +109,8 @@ internal sealed class RetentionPass(AuditLog log, IStoreArchiver archiver, Cance
                             Draft.Own(
                                 EventTypes.Retention,
                                 commit.Now,
-                                json => RetentionRecord.WriteMembers(json, policy.Settings, rewritten)))
+                                json => RetentionRecord.WriteMembers(
+                                    json, policy.Settings.SummarizeAfterDays, policy.Settings.KeepDays, rewritten)))
                         : throw AuditException.WriteFailed("the clock was set back during retention, so nothing was pruned"))
                 .ConfigureAwait(false);
 

@@ -1,4 +1,5 @@
 using Sealbook.Format;
+using Sealbook.History;
 using Sealbook.Settings;
 using Sealbook.Writing;
 
@@ -20,8 +21,8 @@ internal sealed record RetentionPolicy(RetentionSettings Settings, DateTimeOffse
     public static RetentionPolicy Cautious(RetentionSettings settings, LogState state, DateTimeOffset now) =>
         new(
             Lifetimes.Of(settings).AtLeast(state.Retention?.FloorAt(now)).ApplyTo(settings),
-            state.Jump is var (from, to) && now - to < JumpWait && from < now ? from
-                : now - state.Clock > LogState.LargeJump ? state.Clock
+            state.Clock.Jump is var (from, to) && now - to < JumpWait && from < now ? from
+                : now - state.Clock.Highest > ClockHistory.LargeJump ? state.Clock.Highest
                 : now);
 
     /// <summary>The smallest form allowed for a record that ages from <paramref name="clock"/>.</summary>

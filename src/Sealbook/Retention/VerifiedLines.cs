@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Storage;

@@ -29,7 +29,7 @@ internal static class SettingsRules
         problems.FirstOrDefault(found => found is not null) is var (key, problem) ? ($"{table}.{key}", problem) : null;
 
     private static (string, string)? BadPattern(string key, IReadOnlyList<string> patterns) =>
-        patterns.Select(SecretFilter.CheckPattern).FirstOrDefault(reason => reason is not null) is { } problem
+        patterns.Select(UserPattern.Check).FirstOrDefault(reason => reason is not null) is { } problem
             ? (key, $"has a pattern that cannot be used: {problem}")
             : null;
 }

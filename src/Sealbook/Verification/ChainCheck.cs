@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
+using Sealbook.Checking;
 using Sealbook.Sealing;
 using Sealbook.Storage;
 

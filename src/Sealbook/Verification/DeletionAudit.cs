@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 
 namespace Sealbook.Verification;

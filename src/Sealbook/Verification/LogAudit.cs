@@ -1,8 +1,10 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Sealing;
 using Sealbook.Settings;
+using Sealbook.Site;
 using Sealbook.Storage;
 using Sealbook.Trust;
 using Sealbook.Witnessing;

@@ -1,6 +1,7 @@
 using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Sealing;
+using Sealbook.Site;
 using Sealbook.Trust;
 
 namespace Sealbook.Verification;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Platform;
+using Sealbook.Proofs;
 using Sealbook.Sealing;
 
 namespace Sealbook.Witnessing;

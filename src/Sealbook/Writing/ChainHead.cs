@@ -85,7 +85,7 @@ internal sealed class ChainHead(string vkey, TreeEdge edge, Hash lastLeaf, LogSt
         }
 
         state.Apply(Size, time, leaf, fields);
-        FirstPrunable ??= fields.Is(Member.Keep, "true") ? null : state.Clock;
+        FirstPrunable ??= fields.Is(Member.Keep, "true") ? null : state.Clock.Highest;
         edge.Append(leaf);
         (LastLeaf, LastTime) = (leaf, time);
     }

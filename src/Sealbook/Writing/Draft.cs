@@ -73,7 +73,7 @@ internal sealed record Draft(string Id, string? Type, AuditResult Result, bool K
     public AuditEvent ToEvent()
     {
         var json = new JsonBuffer(Members.Length + Body.Json.Length + 64).StartObject().Add("type", Type);
-        return EventParser.FromStored(new RecordFields(json.Value(Members).Name("body"u8).Raw(Body.Json).EndObject().Span));
+        return new RecordFields(json.Value(Members).Name("body"u8).Raw(Body.Json).EndObject().Span).ToEvent();
     }
 
     /// <summary>The flat object that <c>record</c> or <c>finish</c> would accept.</summary>

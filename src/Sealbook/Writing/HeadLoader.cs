@@ -1,4 +1,5 @@
 using System.Text;
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Sealing;

@@ -2,6 +2,7 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Redaction;
+using Sealbook.Site;
 using Sealbook.Trust;
 using Sealbook.Verification;
 

@@ -3,6 +3,7 @@ using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard.State;
+using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Retention;
 using Sealbook.Sealing;
@@ -24,14 +25,7 @@ internal delegate void RecordObserver(long seq, in RecordFields fields);
 /// </summary>
 internal sealed class LogState
 {
-    /// <summary>A longer gap between two records may be a wrong clock.</summary>
-    public static readonly TimeSpan LargeJump = TimeSpan.FromDays(7);
-
-    /// <summary>The highest <c>ts</c> so far.</summary>
-    public DateTimeOffset Clock { get; private set; }
-
-    /// <summary>The last large jump of the clock.</summary>
-    public (DateTimeOffset From, DateTimeOffset To)? Jump { get; private set; }
+    public ClockHistory Clock { get; private init; } = new();
 
     /// <summary>The keyed hash of the settings that were last recorded.</summary>
     public string? SettingsHash { get; private set; }
@@ -53,8 +47,7 @@ internal sealed class LogState
     {
         var state = new LogState
         {
-            Clock = json.GetProperty("clock").Time(),
-            Jump = json.Find("jump") is { } jump ? (jump.GetProperty("from").Time(), jump.GetProperty("to").Time()) : null,
+            Clock = ClockHistory.Read(json),
             SettingsHash = json.Find("settingsHash")?.Text(),
             Retention = json.Optional("retention") is { } retention ? PolicyHistory.Read(retention) : null,
             Guard = json.Find("guard") is { } guard ? GuardState.Read(guard) : new(),
@@ -81,13 +74,8 @@ internal sealed class LogState
 
     public JsonBuffer WriteTo(JsonBuffer json)
     {
-        json.StartObject().Add("clock", Clock).Add("settingsHash", SettingsHash)
+        Clock.WriteMembers(json.StartObject()).Add("settingsHash", SettingsHash)
             .AddObject("retention", Retention, PolicyHistory.Write);
-        if (Jump is var (from, to))
-        {
-            json.Name("jump"u8).StartObject().Add("from", from).Add("to", to).EndObject();
-        }
-
         Access.WriteMember(json).Name("open"u8).StartArray();
         foreach (var open in Open.Values.OrderBy(open => open.Seq))
         {
@@ -108,8 +96,7 @@ internal sealed class LogState
     /// <summary>Takes in one whole record, whether this process wrote it or read it.</summary>
     public void Apply(long seq, DateTimeOffset time, in Hash leaf, in RecordFields fields)
     {
-        Jump = seq > 0 && time - Clock > LargeJump ? (Clock, time) : Jump;
-        Clock = time > Clock ? time : Clock;
+        Clock.Apply(seq, time);
         string? closed = null;
         var pair = fields.Has(Member.Pair) && !fields.Has(Member.Source) ? Pairing.Read(fields[Member.Pair]) : null;
         if (fields.Has(Member.Of))
@@ -148,7 +135,7 @@ internal sealed class LogState
         SettingsHash = recorded.Find("settingsHash")?.Text();
         if (recorded.Find("settings")?.Find("retention") is { } retention && Lifetimes.OfRecorded(retention) is var days)
         {
-            Retention = Retention?.After(days, Clock) ?? new(days);
+            Retention = Retention?.After(days, Clock.Highest) ?? new(days);
         }
     }
 }

@@ -1,5 +1,6 @@
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Retention;

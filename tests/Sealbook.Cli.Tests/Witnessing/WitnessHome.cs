@@ -1,4 +1,6 @@
+using Sealbook.Proofs;
 using Sealbook.Sealing;
+using Sealbook.Server.Witnessing;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Tests.Witnessing;

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Sealbook.Checking;
 using Sealbook.Json;
 using Sealbook.Settings;
 using Sealbook.Tests.Redaction;

@@ -1,4 +1,5 @@
 using Sealbook.Redaction;
+using Sealbook.Settings;
 
 namespace Sealbook.Tests.Redaction;
 
@@ -37,7 +38,7 @@ public class UserRuleTests
     [InlineData("a*", "empty text")]
     public void A_bad_pattern_is_refused_with_its_reason(string pattern, string reason)
     {
-        Assert.Contains(reason, SecretFilter.CheckPattern(pattern));
+        Assert.Contains(reason, UserPattern.Check(pattern));
         var error = Assert.Throws<ArgumentException>(() => new SecretFilter(new() { Patterns = [pattern] }));
         Assert.Contains(pattern, error.Message);
         Assert.Contains(reason, error.Message);

@@ -108,9 +108,11 @@ public sealed class DeletionProofTests : IAsyncLifetime
         var hash = Convert.ToHexStringLower(SHA256.HashData(TestLog.ContentOf(archive)));
         RewrittenSegment[] covered = [new(0, 6, hash, form == RecordForm.Summary ? 1 : 0, form == RecordForm.Stub ? 1 : 0)];
         await using var log = _home.Open();
+        policy ??= new();
         await log.Committer.SubmitAsync(commit =>
             commit.Add(
-                Draft.Own("log.retention", commit.Now, json => RetentionRecord.WriteMembers(json, policy ?? new(), covered))));
+                Draft.Own("log.retention", commit.Now, json =>
+                    RetentionRecord.WriteMembers(json, policy.SummarizeAfterDays, policy.KeepDays, covered))));
     }
 
     private void AssertIllegal(int seq, string message, VerifyOptions? options = null)

@@ -5,6 +5,7 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Settings;
 using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
@@ -75,7 +76,7 @@ internal static class GuardView
 
     public static void KeyEvent(JsonElement record)
     {
-        var item = EventParser.FromStored(new RecordFields(record.Utf8()));
+        var item = new RecordFields(record.Utf8()).ToEvent();
         Output.Line($"{Time(record.Time("ts"))}  {item.Type,-17}  {item.Description}");
     }
 

@@ -5,6 +5,7 @@ using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Remote;
+using Sealbook.Settings;
 
 namespace Sealbook.Cli.Commands;
 

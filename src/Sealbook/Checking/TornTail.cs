@@ -1,8 +1,9 @@
 using Sealbook.Format;
 using Sealbook.Sealing;
 using Sealbook.Storage;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>Tells the remains of a crash from tampering.</summary>
 internal static class TornTail

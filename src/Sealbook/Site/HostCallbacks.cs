@@ -1,4 +1,4 @@
-namespace Sealbook;
+namespace Sealbook.Site;
 
 /// <summary>Runs a host's event handlers one at a time and in order, on the thread pool, so none can hold up a commit.</summary>
 internal sealed class HostCallbacks(Action<Exception> report)

@@ -4,8 +4,9 @@ using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Sealing;
 using Sealbook.Storage;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>Checks one segment's lines, chain and signatures in a single pass, and stops at the first damage.</summary>
 internal sealed class SegmentCheck

@@ -2,8 +2,9 @@ using System.Text;
 using Sealbook.Format;
 using Sealbook.Sealing;
 using Sealbook.Storage;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>
 /// Finds which side of a broken link was changed: the record before it, or the <c>prev</c> that names that record.

@@ -1,10 +1,11 @@
 using System.Text;
+using Sealbook.Checking;
 using Sealbook.Platform;
 using Sealbook.Sealing;
 using Sealbook.Storage.Files;
 using Sealbook.Verification;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Proofs;
 
 /// <summary>A checkpoint with the signatures that it came with. None of them has been checked.</summary>
 internal sealed record StoredCheckpoint(string File, SignedNote Note, Checkpoint Checkpoint)

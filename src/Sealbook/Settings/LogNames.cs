@@ -1,4 +1,4 @@
-namespace Sealbook.Access;
+namespace Sealbook.Settings;
 
 /// <summary>The names of the logs that are served together.</summary>
 internal static class LogNames

@@ -1,6 +1,7 @@
 using Sealbook.Sealing;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>Checks a segment's signatures in batches on all cores: one costs as much as hashing thirty records.</summary>
 internal sealed class SignatureQueue(SegmentReport report)

@@ -1,7 +1,8 @@
 using Sealbook.Platform;
 using Sealbook.Sealing;
+using Sealbook.Trust;
 
-namespace Sealbook.Trust;
+namespace Sealbook.Site;
 
 /// <summary>
 /// What this machine knows of the log in a store. A reader takes it before it reads the log, so the anchor never leads.

@@ -1,10 +1,12 @@
+using Sealbook.Checking;
 using Sealbook.Json;
 using Sealbook.Proofs;
 using Sealbook.Sealing;
 using Sealbook.Settings;
 using Sealbook.Verification;
+using Sealbook.Witnessing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Verification;
 
 /// <summary>The witnesses' part of a check: that the log extends what they cosigned, and that enough of them did.</summary>
 internal sealed class WitnessAudit(

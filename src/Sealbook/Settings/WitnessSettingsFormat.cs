@@ -1,7 +1,8 @@
 using Sealbook.Json;
 using Sealbook.Settings;
+using Sealbook.Witnessing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Settings;
 
 /// <summary>Reads the settings about witnesses from TOML, and writes them for the log's record of its settings.</summary>
 internal static class WitnessSettingsFormat

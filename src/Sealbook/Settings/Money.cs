@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Sealbook.Guard;
+namespace Sealbook.Settings;
 
 /// <summary>Sums of dollars that cannot overflow, whatever a caller reports.</summary>
 internal static class Money

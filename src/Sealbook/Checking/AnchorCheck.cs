@@ -1,6 +1,7 @@
 using Sealbook.Sealing;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>Compares a log with a checkpoint that was kept elsewhere.</summary>
 internal static class AnchorCheck

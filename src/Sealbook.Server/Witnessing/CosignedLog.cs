@@ -2,7 +2,7 @@ using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Sealing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Server.Witnessing;
 
 /// <summary>What a witness remembers of one log.</summary>
 /// <param name="Keys">The key from the settings, then each that it handed over to. Only the last is accepted.</param>

@@ -1,8 +1,9 @@
+using Sealbook.Checking;
 using Sealbook.Sealing;
 using Sealbook.Settings;
 using Sealbook.Verification;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Verification;
 
 /// <summary>A witness, or a group that has cosigned once <see cref="Needed"/> of its members have.</summary>
 internal sealed record Quorum(int Needed, IReadOnlyList<Quorum> Members, VerifierKey? Key = null)

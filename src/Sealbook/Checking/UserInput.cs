@@ -1,6 +1,6 @@
 using Sealbook.Sealing;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>Reads the keys and checkpoints that an auditor pastes or saves.</summary>
 internal static class UserInput

@@ -1,6 +1,6 @@
 using Sealbook.Format;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>
 /// An outcome whose intent is in an earlier segment. <c>Clock</c> is the highest time in its own segment up to it.

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using Sealbook.Json;
 
-namespace Sealbook.Guard;
+namespace Sealbook.Settings;
 
 /// <summary>A place in a call's arguments, such as <c>params.legs.0.amount</c>.</summary>
 internal static class ParamPath

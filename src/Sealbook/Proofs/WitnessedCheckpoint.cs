@@ -1,7 +1,7 @@
 using Sealbook.Sealing;
 using Sealbook.Settings;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Proofs;
 
 /// <summary>Chooses the checkpoint for a proof, which can carry only cosignatures that are on one and the same.</summary>
 internal static class WitnessedCheckpoint

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Sealbook.Sealing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Verification;
 
 /// <summary>Reads a C2SP tlog-policy.</summary>
 internal sealed class PolicyFile

@@ -1,7 +1,7 @@
 using Sealbook.Format;
 using Sealbook.Json;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>
 /// Says why a line is not a record. A log that an editor has saved is a changed log, and its user should learn why.

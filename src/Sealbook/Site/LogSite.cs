@@ -1,6 +1,7 @@
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Settings;
+using Sealbook.Site;
 using Sealbook.Storage;
 using Sealbook.Storage.Files;
 using Sealbook.Trust;

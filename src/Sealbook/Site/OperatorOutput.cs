@@ -1,6 +1,6 @@
 using Sealbook.Json;
 
-namespace Sealbook;
+namespace Sealbook.Site;
 
 /// <summary>Where warnings and unwritten records are printed for the operator.</summary>
 internal static class OperatorOutput

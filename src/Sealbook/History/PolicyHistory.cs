@@ -2,7 +2,7 @@ using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Settings;
 
-namespace Sealbook.Retention;
+namespace Sealbook.History;
 
 /// <summary>How many days a policy leaves a record whole, and more than a stub.</summary>
 internal sealed record Lifetimes(int WholeDays, int KeepDays)

@@ -1,6 +1,6 @@
 using Sealbook.Sealing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Sealing;
 
 /// <summary>Checks the keys that people paste into settings, flags and policies.</summary>
 internal static class WitnessKeys

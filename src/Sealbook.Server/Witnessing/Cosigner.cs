@@ -4,10 +4,12 @@ using System.Security.Cryptography;
 using System.Text;
 using Sealbook.Json;
 using Sealbook.Platform;
+using Sealbook.Proofs;
 using Sealbook.Sealing;
 using Sealbook.Trust;
+using Sealbook.Witnessing;
 
-namespace Sealbook.Witnessing;
+namespace Sealbook.Server.Witnessing;
 
 /// <summary>
 /// A witness for other logs (C2SP tlog-witness 1.0.0). Its key and its memory share a folder, so that it cannot lose the

@@ -1,8 +1,9 @@
 using Sealbook.Format;
 using Sealbook.Sealing;
 using Sealbook.Storage;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>What to check in a segment beyond its chain.</summary>
 /// <param name="FindChecker">The key for a vkey; null for an HMAC secret that is not at hand.</param>
