@@ -65,7 +65,7 @@ internal static class KeysCommand
 
     private static void PrintEvent(JsonElement record)
     {
-        var item = EventParser.FromStored(new RecordFields(record.Utf8()));
+        var item = new RecordFields(record.Utf8()).ToEvent();
         var mark = item.Source is null ? "" : $"[imported from {item.Source}] ";
         Output.Line($"{GuardView.Time(item.At ?? record.Time("ts"))}  {item.Type,-17}  {mark}{item.Description}");
     }
