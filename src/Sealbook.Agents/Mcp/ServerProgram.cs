@@ -7,6 +7,18 @@ namespace Sealbook.Agents.Mcp;
 internal static class ServerProgram
 {
     private static readonly string[] Launchers = ["npx", "bunx", "uvx", "dnx", "node", "python", "python3", "dotnet"];
+
+    // Programs that run any server, and their verbs. Each is written without a version, as python for python3.12.
+    private static readonly string[] Generic =
+    [
+        .. Launchers, "docker", "docker-compose", "podman", "nerdctl", "container", "kubectl", "ssh", "wsl", "nix", "flatpak",
+        "uv", "pipx", "poetry", "pdm", "hatch", "pipenv", "pixi", "conda", "mamba", "micromamba", "py", "pypy", "fastmcp", "mcp",
+        "npm", "pnpm", "pnpx", "yarn", "bun", "deno", "nodejs", "tsx", "ts-node", "mcp-remote", "supergateway", "mcp-proxy",
+        "java", "jbang", "mvn", "mvnw", "gradle", "gradlew", "go", "cargo", "ruby", "bundle", "php", "perl", "mono", "swift",
+        "sh", "bash", "dash", "zsh", "fish", "pwsh", "env", "sudo", "nice", "nohup", "timeout", "stdbuf", "make", "mise", "asdf",
+        "run", "exec", "tool", "watch",
+    ];
+
     private static readonly string[] BareFlags = ["-y", "--yes", "-m", "-u"];
 
     // As in my-server/dist/index.js, where only the folder says which server it is.
@@ -24,17 +36,29 @@ internal static class ServerProgram
         }
 
         var names = launched.Split('/').Select(WithoutVersion).ToList();
-        return names.FindLast(name => !Commonplace.Contains(name.Split('.')[0])) ?? (names[^1] is "" ? program : names[^1]);
+        if (names.FindLast(name => !Commonplace.Contains(name.Split('.')[0])) is { } telling)
+        {
+            return telling;
+        }
+
+        return names[^1] is "" ? program : names[^1];
     }
+
+    /// <summary>Whether any other server that is started the same way would get this name too.</summary>
+    public static bool IsGeneric(string name) => Generic.Contains(name.TrimEnd("0123456789.".ToCharArray()));
 
     /// <summary>The SHA-256 of the file that a shell would run, or null when it cannot be read.</summary>
     public static string? HashOf(string program)
     {
         try
         {
-            var path = Programs.Find(program);
-            using var content = path is null ? null : File.OpenRead(path);
-            return content is null ? null : Convert.ToHexStringLower(SHA256.HashData(content));
+            if (Programs.Find(program) is not { } path)
+            {
+                return null;
+            }
+
+            using var content = File.OpenRead(path);
+            return Convert.ToHexStringLower(SHA256.HashData(content));
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {

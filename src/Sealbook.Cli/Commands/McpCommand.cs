@@ -31,14 +31,15 @@ internal static class McpCommand
 
     private static int Run(ParseResult parsed, string[] words, AuditEvent given)
     {
-        var (name, now) = (given.Server ?? ServerProgram.NameOf(words), DateTimeOffset.UtcNow);
+        var name = given.Server ?? DefaultName(words);
+        var now = DateTimeOffset.UtcNow;
         var shared = given.With([(Member.Server, name), (Member.Session, Draft.NewId(now))]);
         using var signals = new SignalRelay();
         var pipes = new ChildPipes();
-        ChildProcess child;
+        ProcessTree tree;
         try
         {
-            child = signals.Start(ChildProcess.OwnLastArguments(words), pipes);
+            tree = signals.StartTree(ChildProcess.OwnLastArguments(words), pipes, McpServerProcess.TerminateGrace);
         }
         catch (Win32Exception error)
         {
@@ -53,7 +54,7 @@ internal static class McpCommand
             () => OpenLog(parsed),
             () => Attributed(Started(name, words, now), shared),
             Warn);
-        var server = new McpServerProcess(child, pipes);
+        var server = new McpServerProcess(tree, pipes);
         var proxy = new McpProxy(server.Client, server.Server, journal, shared, Warn, GuardCommands.SayWaiting);
         var opened = journal.OpenAsync();
         var ending = server.Serve(proxy);
@@ -62,6 +63,19 @@ internal static class McpCommand
         journal.DisposeAsync().AsTask().Await();
         server.Finish();
         return ending.Status;
+    }
+
+    // A better default would change what existing rules match.
+    private static string DefaultName(string[] words)
+    {
+        var name = ServerProgram.NameOf(words);
+        if (ServerProgram.IsGeneric(name))
+        {
+            Warn($"this server is named \"{name}\" in records and rules, like any other that is started that way; "
+                + "give it a name of its own with --name");
+        }
+
+        return name;
     }
 
     // The proxy lives long, so it does its own upkeep.

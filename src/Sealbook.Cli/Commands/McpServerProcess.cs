@@ -5,10 +5,11 @@ using Sealbook.Cli.Platform;
 namespace Sealbook.Cli.Commands;
 
 /// <summary>A running MCP server, from its start until it has ended and its last line has reached the client.</summary>
-internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
+internal sealed class McpServerProcess(ProcessTree tree, ChildPipes pipes)
 {
     // Clients follow SIGTERM with SIGKILL after about two seconds, and that one cannot be passed on.
-    private static readonly TimeSpan TerminateGrace = TimeSpan.FromSeconds(1.5);
+    public static readonly TimeSpan TerminateGrace = TimeSpan.FromSeconds(1.5);
+
     private static readonly TimeSpan ExitGrace = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(1);
 
@@ -18,22 +19,20 @@ internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
 
     public Peer Server { get; } = new(pipes.Output, OutletTo(pipes.Input, pipes.CloseInput));
 
-    /// <summary>Relays until the server has ended and every operation has its outcome.</summary>
+    /// <summary>Relays until the server and all that it started have ended, and every operation has its outcome.</summary>
     public Ending Serve(McpProxy proxy)
     {
-        using var terminated = StopRequests.FromSupervisor(() => _ = KillLaterAsync());
-        var exit = Task.Factory.StartNew(child.Wait, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        var (requests, answers) = (OnOwnThread(proxy.RelayClient), OnOwnThread(proxy.RelayServer));
+        var exit = Task.Factory.StartNew(tree.Root.Wait, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var requests = OnOwnThread(proxy.RelayClient);
+        var answers = OnOwnThread(proxy.RelayServer);
+        _ = EndIfItOutstaysAsync(proxy.Deserted);
 
-        if (Task.WaitAny(answers, exit, proxy.Deserted) == 2)
-        {
-            EndUnlessItExits(exit);
-        }
-
+        Task.WaitAny(answers, exit);
         WaitForLastWords(answers);
         proxy.CloseAsync().Await();
         _ = Server.Output.CloseAsync();
-        EndUnlessItExits(exit);
+        exit.Wait(ExitGrace);
+        tree.End(TerminateGrace);
         _failure = requests.Exception?.InnerException ?? answers.Exception?.InnerException;
         return exit.Await();
     }
@@ -53,28 +52,25 @@ internal sealed class McpServerProcess(ChildProcess child, ChildPipes pipes)
     private static Task OnOwnThread(Action relay) =>
         Task.Factory.StartNew(relay, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private void EndUnlessItExits(Task exit)
+    private async Task EndIfItOutstaysAsync(Task deserted)
     {
-        if (!exit.Wait(ExitGrace))
-        {
-            new ProcessTree(child).End(TerminateGrace);
-        }
+        await deserted;
+        await Task.Delay(ExitGrace);
+        tree.End(TerminateGrace);
     }
 
     // Something that the server started may keep its output open long after it has gone.
     private void WaitForLastWords(Task answers)
     {
-        long seen;
-        do
+        while (!answers.IsCompleted)
         {
-            seen = Server.Steps;
+            var before = Server.Steps;
+            Task.WaitAny([answers], Silence);
+            var wasSilent = Server.Steps == before && long.IsOddInteger(before);
+            if (wasSilent)
+            {
+                return;
+            }
         }
-        while (Task.WaitAny([answers], Silence) < 0 && (Server.Steps != seen || long.IsEvenInteger(seen)));
-    }
-
-    private async Task KillLaterAsync()
-    {
-        await Task.Delay(TerminateGrace);
-        new ProcessTree(child).End(TimeSpan.Zero);
     }
 }

@@ -15,6 +15,9 @@ internal sealed unsafe class ChildPipes
     /// <summary>What become the child's descriptors 0 and 1.</summary>
     public int[] ChildEnds => [_input.Read, _output.Write];
 
+    /// <summary>This process's ends.</summary>
+    public int[] OwnEnds => [_input.Write, _output.Read];
+
     /// <summary>Until this process lets go of them, neither side can see the other's end.</summary>
     public void CloseChildEnds() => Array.ForEach(ChildEnds, end => _ = Posix.Close(end));
 

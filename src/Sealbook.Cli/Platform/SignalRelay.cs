@@ -12,7 +12,7 @@ internal sealed class SignalRelay : IDisposable
     private readonly Lock _gate = new();
     private readonly CancellationTokenSource _cancelled = new();
     private readonly List<PosixSignalRegistration> _registrations;
-    private ChildProcess? _child;
+    private Action<int>? _passOn;
 
     public SignalRelay() => _registrations =
     [
@@ -26,11 +26,29 @@ internal sealed class SignalRelay : IDisposable
     public int? Received { get; private set; }
 
     /// <summary>Starts the child unless a signal has come, with no gap in which one could be lost.</summary>
-    public ChildProcess Start(IReadOnlyList<byte[]> command, ChildPipes? pipes = null)
+    public ChildProcess Start(IReadOnlyList<byte[]> command)
     {
         lock (_gate)
         {
-            return Received is null ? _child = ChildProcess.Start(command, pipes) : throw new OperationCanceledException();
+            ThrowIfSignalled();
+            var child = ChildProcess.Start(command);
+            _passOn = child.Signal;
+            return child;
+        }
+    }
+
+    /// <summary>
+    /// The same for a command that may be a launcher, which often dies of a signal without passing it on. A request to end
+    /// goes to the whole tree, and after SIGTERM or SIGHUP whatever outlasts the grace is killed.
+    /// </summary>
+    public ProcessTree StartTree(IReadOnlyList<byte[]> command, ChildPipes pipes, TimeSpan grace)
+    {
+        lock (_gate)
+        {
+            ThrowIfSignalled();
+            var tree = new ProcessTree(ChildProcess.Start(command, pipes), pipes);
+            _passOn = signal => PassOn(signal, tree, grace);
+            return tree;
         }
     }
 
@@ -58,19 +76,43 @@ internal sealed class SignalRelay : IDisposable
         return isForeground;
     }
 
+    private static void PassOn(int signal, ProcessTree tree, TimeSpan grace)
+    {
+        switch (signal)
+        {
+            case Posix.Terminate or Posix.Hangup:
+                new Thread(() => tree.End(grace, signal)) { IsBackground = true }.Start();
+                break;
+            case Posix.Interrupt or Posix.Quit:
+                tree.Signal(signal);
+                break;
+            default:
+                tree.Root.Signal(signal);
+                break;
+        }
+    }
+
+    private void ThrowIfSignalled()
+    {
+        if (Received is not null)
+        {
+            throw new OperationCanceledException();
+        }
+    }
+
     private bool Relay(int signal)
     {
         lock (_gate)
         {
             Received = signal;
-            if (_child is null)
+            if (_passOn is null)
             {
                 _ = _cancelled.CancelAsync();
             }
             else if (signal is not (Posix.Interrupt or Posix.Quit) || !IsInForeground())
             {
                 // The terminal sends those two to the child itself, and a second Ctrl-C often means "do not clean up".
-                _child.Signal(signal);
+                _passOn(signal);
             }
         }
 

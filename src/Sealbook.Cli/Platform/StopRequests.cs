@@ -17,8 +17,5 @@ internal sealed class StopRequests : IDisposable
     /// <summary>Tidies up before Ctrl-C or a supervisor's request takes its course.</summary>
     public static StopRequests BeforeEnding(Action tidy) => new(_ => tidy(), PosixSignal.SIGINT, PosixSignal.SIGTERM);
 
-    /// <summary>On a supervisor's request alone, which a kill may soon follow. The request takes its course.</summary>
-    public static StopRequests FromSupervisor(Action heard) => new(_ => heard(), PosixSignal.SIGTERM);
-
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
 }
