@@ -6,7 +6,7 @@ const { AbortController } = globalThis;
 const [scenario, command, ...args] = process.argv.slice(2);
 const server = { command, args, env: process.env };
 const identity = { name: "test-client", version: "1" };
-const capabilities = { sampling: {}, elicitation: { form: {} }, tasks: {} };
+const capabilities = { sampling: {}, elicitation: { form: {}, url: {} }, tasks: {} };
 const sampled = { role: "assistant", model: "scripted-1", content: { type: "text", text: "a sampled answer" } };
 const typed = { action: "accept", content: { name: "typed by the user" } };
 
@@ -70,9 +70,38 @@ const scenarios = {
   async modern(client, call) {
     return { version: client.getNegotiatedProtocolVersion(), greeting: await call("greet", { word: "Hello" }) };
   },
+
+  // The user declines the second question, and accepts the first only once the second call has ended.
+  async parallel(client, call) {
+    let second;
+    client.setRequestHandler("elicitation/create", async ({ params }) => {
+      if (params.message.includes("thesis")) return { action: "decline" };
+      second = call("delete", { path: "thesis" });
+      await second;
+      return typed;
+    });
+    return [await call("delete", { path: "draft" }), await second];
+  },
+
+  visit: (client, call) =>
+    call("trigger-url-elicitation", { url: "https://pay.example", errorPath: true }).catch((error) => ({
+      urls: error.elicitations.map(({ url }) => url),
+    })),
+
+  async careless(client, call) {
+    const seen = {};
+    for (const name of ["logs", "quotes", "nan", "progress"]) seen[name] = await call(name, {}).catch(failure);
+
+    // The transport hands on only what fits the protocol's schema.
+    seen.refusal = await new Promise((resolve, reject) => {
+      Object.assign(client.transport, { onmessage: resolve, onerror: reject });
+      client.transport.send("not a message");
+    });
+    return seen;
+  },
 };
 
-const isModern = scenario === "modern";
+const isModern = ["modern", "parallel"].includes(scenario);
 const client = await (isModern ? connectModern() : connectLegacy());
 const call = (name, given, options) =>
   client.callTool({ name, arguments: given }, ...(isModern ? [options] : [undefined, options]));

@@ -1,68 +1,42 @@
-using System.Text.Json;
-
 namespace Sealbook.Agents.Mcp;
 
-/// <summary>What can still be read of a message that is not forwarded, so that nobody waits for it for ever.</summary>
+/// <summary>What an object's own members say of it: whether it is a message, of which kind, and under which id.</summary>
 internal sealed class Envelope
 {
-    private const int MaxMessages = 1000;
-    private const int TailBytes = 2048;
+    private bool _hasVersion;
+    private bool _hasAnswer;
+    private bool _hasLevel;
+    private bool _hasForeignMember;
 
     public RequestId? Id { get; set; }
 
+    /// <summary>Whether text stands before it. It may then be a copy that a log line quotes.</summary>
+    public bool FollowsText { get; init; }
+
     public bool HasMethod { get; private set; }
 
-    public bool HasAnswer { get; private set; }
+    public bool IsResponse => _hasAnswer && !HasMethod;
 
-    public bool IsResponse => HasAnswer && !HasMethod;
-
-    /// <summary>One for an object, and one for each object of a batch, as far as the line can be read.</summary>
-    public static List<Envelope> AllIn(ReadOnlySpan<byte> line)
+    /// <summary>A logger's JSON may have an <c>id</c>, an <c>error</c> or even a whole message's members among its own.</summary>
+    public bool IsLogEntry
     {
-        line = line.StartsWith("\uFEFF"u8) ? line[3..] : line;
-        var (found, depth) = (new List<Envelope>(), IsBatch(line) ? 1 : 0);
-        var reader = new Utf8JsonReader(line, isFinalBlock: false, new(new JsonReaderOptions { MaxDepth = int.MaxValue }));
-        try
+        get
         {
-            while (found.Count <= MaxMessages && reader.Read())
+            if (!_hasAnswer && !HasMethod)
             {
-                if (reader.TokenType == JsonTokenType.StartObject && reader.CurrentDepth == depth)
-                {
-                    found.Add(new Envelope());
-                }
-                else if (reader.TokenType == JsonTokenType.PropertyName && reader.CurrentDepth == depth + 1)
-                {
-                    found[^1].ReadMember(ref reader, line);
-                }
+                return _hasForeignMember || !_hasVersion;
             }
-        }
-        catch (JsonException)
-        {
-            // What came before the fault is all there is.
-        }
 
-        return found;
+            return _hasLevel || (_hasForeignMember && !_hasVersion);
+        }
     }
 
-    /// <summary>The id at the end of an overlong line, where the TypeScript SDK puts it.</summary>
-    public static RequestId? IdAtEnd(ReadOnlySpan<byte> lastPiece)
+    public void NoteMember(string name)
     {
-        var tail = lastPiece[Math.Max(0, lastPiece.Length - TailBytes)..].TrimEnd((byte)'\r');
-        return tail.LastIndexOf("\"id\":"u8) is >= 0 and var at && tail[^1] == '}' && !tail[at..^1].ContainsAny("{}[],"u8)
-            ? AllIn([(byte)'{', .. tail[at..]])[0].Id
-            : null;
-    }
-
-    public static bool IsBatch(ReadOnlySpan<byte> line) => line.TrimStart(" \t"u8) is [(byte)'[', ..];
-
-    private void ReadMember(ref Utf8JsonReader reader, ReadOnlySpan<byte> line)
-    {
-        var name = Json.JsonText.Decode(reader.ValueSpan);
+        _hasVersion |= name == "jsonrpc";
         HasMethod |= name == "method";
-        HasAnswer |= name is "result" or "error";
-        if (name == "id" && reader.Read())
-        {
-            Id = RequestId.Parse(line[(int)reader.TokenStartIndex..(int)reader.BytesConsumed]);
-        }
+        _hasAnswer |= name is "result" or "error";
+        _hasLevel |= name == "level";
+        _hasForeignMember |= name is not ("jsonrpc" or "id" or "method" or "params" or "result" or "error");
     }
 }

@@ -20,7 +20,7 @@ internal sealed class Exchange(Peer caller, RequestId id, string method)
     /// <summary>Whether the caller expects a task and would not understand a tool's result.</summary>
     public bool AsksForTask { get; private init; }
 
-    /// <summary>What stays the same between the rounds of a call.</summary>
+    /// <summary>What stays the same between the rounds of a call: its method, its tool and its arguments.</summary>
     public string Subject { get; private init; } = "";
 
     /// <summary>The task that it asks about, or that it has become.</summary>
@@ -43,10 +43,16 @@ internal sealed class Exchange(Peer caller, RequestId id, string method)
         IsModern = request.IsModern,
         Meta = request.IsModern ? request.Params.Get("_meta").Utf8().ToArray() : null,
         AsksForTask = request.Params.Get("task").Exists(),
-        Subject = $"{request.Method} {request.Params.TextAt("name") ?? request.Params.TextAt("uri")}",
+        Subject = SubjectOf(request),
         TaskId = request.IsRecorded ? null : request.Params.TextAt("taskId"),
     };
 
     /// <summary>Ends the wait of a line that is held back. It is then not forwarded.</summary>
     public void Withdraw() => _ = Hold!.CancelAsync();
+
+    private static string SubjectOf(Message request)
+    {
+        var name = request.Params.TextAt("name") ?? request.Params.TextAt("uri");
+        return $"{request.Method} {name} {ArgumentsHash.Of(request.Params.Get("arguments"))}";
+    }
 }

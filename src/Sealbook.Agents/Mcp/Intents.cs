@@ -14,12 +14,7 @@ internal static class Intents
     /// <param name="cause">The operation that led to it.</param>
     public static AuditEvent Of(AuditEvent shared, string id, string method, JsonSlice given, string? cause)
     {
-        var (type, parameters) = Describe(method, given);
-        var intent = shared.With(
-        [
-            (Member.Type, type), (Member.Params, parameters), (Member.Request, id), (Member.Trace, TraceOf(given)),
-            (Member.CausedBy, cause),
-        ]);
+        var intent = Build(shared, id, Describe(method, given), given, cause);
         if (method == Methods.CallTool)
         {
             return intent.With(Member.Tool, given.TextAt("name"));
@@ -29,6 +24,20 @@ internal static class Intents
         Level? level = method is Methods.ReadResource or Methods.GetPrompt ? Level.Read : null;
         return intent.With([(Member.SessionKey, null), (Member.Level, level)]);
     }
+
+    /// <summary>A URL elicitation that came in an error.</summary>
+    public static AuditEvent OfVisit(AuditEvent shared, string id, JsonSlice given, string? cause) =>
+        Build(shared, id, DescribeVisit(given), given, cause).With(Member.SessionKey, null);
+
+    private static AuditEvent Build(
+        AuditEvent shared, string id, (string Type, Payload? Params) call, JsonSlice given, string? cause) => shared.With(
+    [
+        (Member.Type, call.Type), (Member.Params, call.Params), (Member.Request, id), (Member.Trace, TraceOf(given)),
+        (Member.CausedBy, cause),
+    ]);
+
+    private static (string Type, Payload? Params) DescribeVisit(JsonSlice given) =>
+        ("mcp.elicitation.url", Payload.Of(json => json.Add("url", given.TextAt("url")).Add("message", given.TextAt("message"))));
 
     private static string? TraceOf(JsonSlice given) =>
         ActivityContext.TryParse(given.Get("_meta").TextAt("traceparent"), null, out var parent)
@@ -47,8 +56,7 @@ internal static class Intents
             .Add("model", given.Get("modelPreferences").Get("hints").Elements().FirstOrDefault().TextAt("name"))
             .Add("messages", given.Get("messages").Elements().Count())
             .Add("maxTokens", given.IntegerAt("maxTokens")))),
-        _ when given.TextAt("mode") == "url" => ("mcp.elicitation.url", Payload.Of(json => json
-            .Add("url", given.TextAt("url")).Add("message", given.TextAt("message")))),
+        _ when given.TextAt("mode") == "url" => DescribeVisit(given),
         _ => ("mcp.elicitation", Payload.Of(json => json
             .Add("schemaKind", "form")
             .Add("message", given.TextAt("message"))

@@ -45,7 +45,8 @@ internal static class Lines
 
     private static JsonBuffer Start() => new JsonBuffer().StartObject().Add("jsonrpc", "2.0");
 
-    private static JsonBuffer Start(RequestId? id) => Start().Name("id"u8).Value(id is null ? "null"u8 : id.Json);
+    // Unlike JSON-RPC, MCP has no null id: an error about an unreadable request has none.
+    private static JsonBuffer Start(RequestId? id) => id is null ? Start() : Start().Name("id"u8).Value(id.Json);
 
     private static byte[] End(JsonBuffer json) => json.EndObject().NewLine().ToArray();
 }

@@ -1,6 +1,5 @@
 using Sealbook.Events;
 using Sealbook.Guard;
-using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
 
@@ -77,7 +76,7 @@ internal sealed class McpJournal(Func<AuditWriter> open, Func<AuditEvent> starte
             var item = outcome.Item;
             if (outcome.Result.Exists())
             {
-                var digest = await CallReport.DigestAsync(log, JsonText.Parse(outcome.Result.Utf8()), outcome.Model).ConfigureAwait(false);
+                var digest = await CallReport.DigestAsync(log, outcome.Result, outcome.Model).ConfigureAwait(false);
                 item = item.With(Member.Details, digest);
             }
 

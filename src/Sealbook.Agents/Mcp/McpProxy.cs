@@ -104,12 +104,17 @@ internal sealed class McpProxy
         }
         catch (AuditException unclear)
         {
-            _rejections.Reject(from, Envelope.AllIn(line), unclear, Envelope.IsBatch(line));
+            _rejections.Reject(from, EnvelopeScanner.Scan(line), unclear, EnvelopeScanner.IsBatch(line));
         }
     }
 
     private void Dispatch(Peer from, Message message)
     {
+        if (message.IsLogEntry && !from.IsClient)
+        {
+            throw AuditException.Invalid("it is a log entry, not a JSON-RPC message; a server must log to stderr");
+        }
+
         if (message.Method is null)
         {
             _responses.Take(from, message);
@@ -126,7 +131,7 @@ internal sealed class McpProxy
 
     private void SkipOverlong(Peer from, LineReader lines)
     {
-        var envelopes = Envelope.AllIn(lines.Current);
+        var envelopes = EnvelopeScanner.Scan(lines.Current);
         while (IsCut(lines) && from.ReadLine(lines))
         {
             // Its other pieces are dropped as they come.
@@ -134,7 +139,7 @@ internal sealed class McpProxy
 
         if (envelopes is [{ Id: null } only])
         {
-            only.Id = Envelope.IdAtEnd(lines.Current);
+            only.Id = EnvelopeScanner.IdAtEnd(lines.Current);
         }
 
         var why = new AuditException(ErrorCodes.InputTooLarge, $"it is {RecordLine.MaxLength >> 20} MiB or longer");

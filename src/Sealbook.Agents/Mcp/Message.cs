@@ -12,6 +12,7 @@ internal sealed class Message
     private Message(byte[] line, JsonSlice root)
     {
         Line = line;
+        IsLogEntry = EnvelopeOf(root).IsLogEntry;
         Method = MethodOf(root);
         Id = IdOf(root);
         Params = root.Get("params");
@@ -31,6 +32,9 @@ internal sealed class Message
     public JsonSlice Result { get; }
 
     public JsonSlice Error { get; }
+
+    /// <summary>Whether a server's logger, rather than its protocol, would have written it.</summary>
+    public bool IsLogEntry { get; }
 
     public bool IsRecorded => Methods.Recorded.Contains(Method);
 
@@ -85,6 +89,17 @@ internal sealed class Message
     }
 
     private static AuditException Unclear(string why) => AuditException.Invalid(why);
+
+    private static Envelope EnvelopeOf(JsonSlice root)
+    {
+        var envelope = new Envelope();
+        foreach (var member in root.Members())
+        {
+            envelope.NoteMember(member.Key());
+        }
+
+        return envelope;
+    }
 
     private static string? MethodOf(JsonSlice root)
     {
@@ -176,5 +191,6 @@ internal sealed class Message
         }
 
         MemberNames.RequirePlain(Result, ["isError", "resultType", "inputRequests", "action"]);
+        MemberNames.RequirePlain(Error, ["code", "data"]);
     }
 }

@@ -8,6 +8,7 @@ internal static class Methods
     public const string GetPrompt = "prompts/get";
     public const string Sample = "sampling/createMessage";
     public const string Elicit = "elicitation/create";
+    public const string ElicitationComplete = "notifications/elicitation/complete";
     public const string Initialize = "initialize";
     public const string ListTools = "tools/list";
     public const string ToolsChanged = "notifications/tools/list_changed";

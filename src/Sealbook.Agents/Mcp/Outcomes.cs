@@ -7,6 +7,9 @@ internal sealed class Outcomes
 {
     private bool _hasUserTyped;
 
+    /// <summary>Sees a request's <c>inputResponses</c>, whether or not their questions are known.</summary>
+    public void NoteAnswers(JsonSlice answers) => _hasUserTyped |= answers.Members().Any(answer => HoldsTypedText(answer.Value));
+
     public Outcome Of(string method, JsonSlice result, JsonSlice error)
     {
         if (error.Exists())
@@ -30,8 +33,10 @@ internal sealed class Outcomes
         }
 
         var model = method == Methods.Sample ? result.TextAt("model") : null;
-        return new Outcome(new AuditEvent { Result = CallReport.ResultOf(JsonText.Parse(result.Utf8())) }, result, model);
+        return new Outcome(new AuditEvent { Result = CallReport.ResultOf(result) }, result, model);
     }
+
+    private static bool HoldsTypedText(JsonSlice answer) => answer.Get("action").Exists() && answer.Get("content").Exists();
 
     // An error's message may quote what the user typed.
     private static Outcome Failed(JsonSlice error, bool isPrivate) => new(new AuditEvent

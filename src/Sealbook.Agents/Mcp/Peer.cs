@@ -55,6 +55,9 @@ internal sealed class Peer(Stream input, Outlet output)
 
     public Exchange? FindOpen(RequestId? id) => id is null ? null : Open.GetValueOrDefault(id.Key);
 
+    /// <summary>The open request that a response with this id answers.</summary>
+    public Exchange? FindAnswered(RequestId? id) => id is null ? null : Open.GetValueOrDefault(KeyAnsweredBy(id));
+
     /// <summary>Frees a request's id, unless a later request has it by now.</summary>
     public void Close(Exchange call)
     {
@@ -75,5 +78,14 @@ internal sealed class Peer(Stream input, Outlet output)
         }
     }
 
-    public Exchange? TakeAbandoned(RequestId? id) => id is not null && _abandoned.Remove(id.Key, out var call) ? call : null;
+    /// <summary>The abandoned request that a response with this id answers.</summary>
+    public Exchange? TakeAbandoned(RequestId? id) =>
+        id is not null && _abandoned.Remove(KeyAnsweredBy(id), out var call) ? call : null;
+
+    /// <summary>Some servers turn an id into a string, or the reverse. A request with the very id comes first.</summary>
+    private string KeyAnsweredBy(RequestId id)
+    {
+        var isKnown = Open.ContainsKey(id.Key) || _abandoned.ContainsKey(id.Key);
+        return isKnown ? id.Key : id.KeyOfOtherType ?? id.Key;
+    }
 }

@@ -5,20 +5,22 @@ internal sealed class Rejections(StateLock state, Attribution attribution, Actio
 {
     private const string LineRefused = "mcp.line.refused";
 
+    // A log line that quotes an answer comes just before the answer itself.
+    private static readonly TimeSpan QuoteGrace = TimeSpan.FromSeconds(2);
+
     public void Reject(Peer from, List<Envelope> envelopes, AuditException why, bool isBatch)
     {
         var cause = new Cause($"a line from the {from.Name} was not forwarded: {why.Message}", why.Code);
         warn(cause.Reason);
         state.ChangeUnlessClosed(() =>
         {
-            if (envelopes.Count > 0)
+            if (from.IsClient)
             {
-                RejectMessages(from, envelopes, cause, isBatch);
+                RejectFromClient(from, envelopes, cause, isBatch);
             }
-            else if (from.IsClient)
+            else
             {
-                // A server that prints a banner has asked nothing, and is not answered.
-                from.Output.Send(cause.Error(id: null, Lines.InvalidRequest));
+                RejectFromServer(from, envelopes, cause, isBatch);
             }
         });
     }
@@ -36,14 +38,62 @@ internal sealed class Rejections(StateLock state, Attribution attribution, Actio
         return cause.Error(isIdInUse ? null : envelope.Id, Lines.InvalidRequest);
     }
 
-    private void RejectMessages(Peer from, List<Envelope> envelopes, Cause cause, bool isBatch)
+    private void RejectFromClient(Peer client, List<Envelope> envelopes, Cause cause, bool isBatch)
+    {
+        if (envelopes.Count == 0)
+        {
+            client.Output.Send(cause.Error(id: null, Lines.InvalidRequest));
+            return;
+        }
+
+        AnswerAll(client, envelopes, cause, isBatch);
+        Record(cause);
+    }
+
+    /// <summary>A server that prints a banner or logs has asked nothing and answered nothing.</summary>
+    private void RejectFromServer(Peer server, List<Envelope> envelopes, Cause cause, bool isBatch)
+    {
+        var messages = envelopes.FindAll(envelope => !envelope.IsLogEntry);
+        AnswerAll(server, messages.FindAll(message => !message.FollowsText), cause, isBatch);
+        foreach (var quoted in messages.Where(message => message is { FollowsText: true, IsResponse: true }))
+        {
+            if (server.Other.FindAnswered(quoted.Id) is { } call)
+            {
+                _ = FailUnlessAnsweredAsync(call, cause);
+            }
+        }
+
+        if (envelopes.Exists(envelope => !envelope.FollowsText))
+        {
+            Record(cause);
+        }
+    }
+
+    private async Task FailUnlessAnsweredAsync(Exchange call, Cause cause)
+    {
+        await Task.Delay(QuoteGrace).ConfigureAwait(false);
+        await state.ChangeAsync(() =>
+        {
+            var isWaiting = call.Caller.FindOpen(call.Id) == call && call.Hold is null;
+            if (isWaiting && !state.IsClosed)
+            {
+                FailCall(call, cause);
+                Record(cause);
+            }
+        }).ConfigureAwait(false);
+    }
+
+    private void Record(Cause cause) =>
+        state.ThenRecord(attribution.Event(LineRefused, Outcome.Of(AuditResult.Denied, cause.Reason)));
+
+    private void AnswerAll(Peer from, List<Envelope> envelopes, Cause cause, bool isBatch)
     {
         var errors = new List<byte[]>();
         foreach (var envelope in envelopes)
         {
             if (envelope.IsResponse)
             {
-                FailCall(from.Other.FindOpen(envelope.Id), cause);
+                FailCall(from.Other.FindAnswered(envelope.Id), cause);
             }
             else if (ErrorForSender(from, envelope, cause) is { } error)
             {
@@ -57,7 +107,6 @@ internal sealed class Rejections(StateLock state, Attribution attribution, Actio
         }
 
         errors.ForEach(from.Output.Send);
-        state.ThenRecord(attribution.Event(LineRefused, Outcome.Of(AuditResult.Denied, cause.Reason)));
     }
 
     /// <summary>Ends a call whose answer was on the line.</summary>
@@ -68,9 +117,10 @@ internal sealed class Rejections(StateLock state, Attribution attribution, Actio
             return;
         }
 
-        call.Caller.Close(call);
+        call.IsAnswered = true;
+        call.Caller.Abandon(call);
         state.Settle(call, Outcome.Unknown(cause.Reason));
-        call.Caller.Output.Send(cause.Error(call.Id, Lines.InternalError));
+        state.ThenSend(call.Caller, cause.Error(call.Id, Lines.InternalError));
     }
 
     private sealed record Cause(string Reason, string Code)

@@ -12,6 +12,9 @@ internal sealed record RequestId(string Key, string Text, byte[] Json)
 {
     private const int MaxBytes = 1024;
 
+    /// <summary>The key of <c>1</c> for <c>"1"</c>, and the reverse. The official client takes the one for the other.</summary>
+    public string? KeyOfOtherType => Key.StartsWith('"') ? NumberKey(Encoding.UTF8.GetBytes(Text)) : $"\"{Key}";
+
     public static RequestId Of(string text) => new($"\"{text}", text, new JsonBuffer().String(text).ToArray());
 
     /// <summary>Null for any JSON value but a number or a string of a sensible length.</summary>
@@ -19,10 +22,13 @@ internal sealed record RequestId(string Key, string Text, byte[] Json)
     {
         { Length: > MaxBytes } => null,
         [(byte)'"', .. var text, _] => Of(JsonText.Decode(text)),
-
-        // Adding zero turns -0 into 0.
-        _ when double.TryParse(json, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) =>
-            new((number + 0.0).ToString(CultureInfo.InvariantCulture), Encoding.ASCII.GetString(json), json.ToArray()),
+        _ when NumberKey(json) is { } key => new(key, Encoding.ASCII.GetString(json), json.ToArray()),
         _ => null,
     };
+
+    // Adding zero turns -0 into 0.
+    private static string? NumberKey(ReadOnlySpan<byte> digits) =>
+        double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            ? (number + 0.0).ToString(CultureInfo.InvariantCulture)
+            : null;
 }

@@ -48,9 +48,12 @@ internal sealed class RequestRelay(
             case Methods.ToolsChanged:
                 hints.Forget();
                 break;
+            case Methods.ElicitationComplete when !from.IsClient:
+                rounds.CompleteVisit(note.Params.TextAt("elicitationId"));
+                break;
         }
 
-        from.Other.Output.Send(note.Line);
+        state.ThenSend(from.Other, note.Line);
     }
 
     private void Forward(Exchange call, Operation operation, byte[] line)
@@ -77,6 +80,11 @@ internal sealed class RequestRelay(
             var reason = note.Params.TextAt("reason") ?? $"the {from.Name} cancelled it";
             state.Settle(call, Outcome.Of(AuditResult.Cancelled, reason));
             from.Abandon(call);
+        }
+        else if (from.Other.FindOpen(id) is { Method: Methods.Listen } subscription)
+        {
+            // The one request that is cancelled by the side that received it.
+            from.Other.Abandon(subscription);
         }
 
         from.Other.Output.Send(note.Line);

@@ -10,7 +10,7 @@ internal sealed class ResponseRelay(
     public void Take(Peer from, Message response)
     {
         var caller = from.Other;
-        if (caller.FindOpen(response.Id) is not { } call)
+        if (caller.FindAnswered(response.Id) is not { } call)
         {
             TakeStray(caller, response);
             return;
@@ -19,6 +19,14 @@ internal sealed class ResponseRelay(
         if (call.Hold is not null)
         {
             throw AuditException.Invalid("it answers a request that is being held back");
+        }
+
+        if (Question.VisitsIn(response.Error) is [_, ..] visits)
+        {
+            var cause = call.Operation ?? tasks.OperationOf(call);
+            Conclude(call, response);
+            rounds.AskForVisits(call, cause?.Id, visits, response);
+            return;
         }
 
         if (call.Method is Methods.GetTask or Methods.CancelTask)
@@ -63,7 +71,7 @@ internal sealed class ResponseRelay(
         var isSecondAnswer = call is { IsAnswered: true };
 
         // A question must not reach the user unrecorded, and nobody waits for this one.
-        var hasQuestions = response.Result.Get("inputRequests").Exists();
+        var hasQuestions = response.Result.Get("inputRequests").Exists() || Question.AsksForVisits(response.Error);
         if (!isSecondAnswer && !hasQuestions)
         {
             caller.Output.Send(response.Line);

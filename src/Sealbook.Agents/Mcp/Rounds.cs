@@ -1,3 +1,4 @@
+using Sealbook.Events;
 using Sealbook.Json;
 
 namespace Sealbook.Agents.Mcp;
@@ -10,7 +11,10 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
 {
     // A client may never come back.
     private const int MaxRounds = 1024;
+    private const int MaxUnpairedAnswers = 100;
+    private const string VisitsKey = "visits";
     private const string NeverAnswered = "the client did not come back with an answer";
+    private const string Ambiguous = "identical calls were waiting, and the client's answer does not say which it is for";
 
     private readonly List<Round> _rounds = [];
 
@@ -26,10 +30,32 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
         Ask(poll, new Round(TaskKey(poll.TaskId), cause), questions, carrier);
     }
 
+    /// <summary>The same for an error that sends the user to web pages. The client never answers those.</summary>
+    public void AskForVisits(Exchange call, string? cause, List<Question> visits, Message response) =>
+        Ask(call, new Round(VisitsKey, cause), visits, response);
+
+    /// <summary>Takes the server's word that the user has done what a web page was for.</summary>
+    public void CompleteVisit(string? elicitationId)
+    {
+        foreach (var round in WithKey(VisitsKey))
+        {
+            if (elicitationId is not null && round.Open.Remove(elicitationId, out var asked))
+            {
+                state.Finish(asked.Operation, Outcome.Of(AuditResult.Success, "the server said that it was completed"));
+            }
+
+            if (round.Open.Count == 0)
+            {
+                _rounds.Remove(round);
+            }
+        }
+    }
+
     /// <summary>Finishes the questions that a request answers, and returns the operation that asked them.</summary>
     public string? TakeAnswers(Exchange call, JsonSlice given)
     {
         var answers = given.Get("inputResponses");
+        outcomes.NoteAnswers(answers);
         if (call.Method == Methods.UpdateTask)
         {
             WithKey(TaskKey(call.TaskId)).ForEach(round => Answer(round, answers));
@@ -37,11 +63,20 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
         }
 
         var isRetry = answers.Exists() || given.Get("requestState").Exists();
-        if (!isRetry || WithKey(CallKey(call, given)) is not [var earlier, ..])
+        if (!isRetry)
         {
             return null;
         }
 
+        var candidates = Candidates(CallKey(call, given), answers);
+        if (candidates is not [var earlier])
+        {
+            GiveUpPairing(candidates);
+            RecordUnpaired(call, answers.Members());
+            return null;
+        }
+
+        RecordUnpaired(call, answers.Members().Where(answer => !earlier.Open.ContainsKey(answer.Key())));
         Answer(earlier, answers);
         End(earlier, Outcome.Unknown("the client came back without an answer"));
         return earlier.Cause;
@@ -59,6 +94,44 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
 
     private List<Round> WithKey(string key) => _rounds.FindAll(round => round.Key == key);
 
+    /// <summary>The rounds that a retry may belong to. Its answers' names can narrow them down.</summary>
+    private List<Round> Candidates(string key, JsonSlice answers)
+    {
+        var alike = WithKey(key);
+        var asking = alike.FindAll(round => answers.Members().Any(answer => round.Names.Contains(answer.Key())));
+        return asking.Count > 0 ? asking : alike;
+    }
+
+    /// <summary>One of the rounds is over. The others stay, or their retries would be taken for a later call's.</summary>
+    private void GiveUpPairing(List<Round> candidates)
+    {
+        if (candidates is not [var first, .. var others])
+        {
+            return;
+        }
+
+        End(first, Outcome.Unknown(Ambiguous));
+        foreach (var round in others)
+        {
+            FinishQuestions(round, Outcome.Unknown(Ambiguous));
+            round.Cause = null;
+            round.Names.UnionWith(first.Names);
+        }
+    }
+
+    /// <summary>What the user chose is recorded even when it cannot be tied to its question.</summary>
+    private void RecordUnpaired(Exchange retry, IEnumerable<JsonSlice.Member> answers)
+    {
+        foreach (var answer in answers.Take(MaxUnpairedAnswers))
+        {
+            if (answer.Value.TextAt("action") is ("accept" or "decline" or "cancel") and var action)
+            {
+                var received = new ElicitationReceived(retry.Id.Text, action);
+                state.ThenRecord(attribution.Event(received.Type!, new Outcome(received)));
+            }
+        }
+    }
+
     private void Ask(Exchange call, Round round, List<Question> questions, Message carrier)
     {
         if (questions.Count == 0)
@@ -68,8 +141,7 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
             return;
         }
 
-        var intents = questions.ConvertAll(
-            question => Intents.Of(attribution.Shared, question.Name, question.Method, question.Params, round.Cause));
+        var intents = questions.ConvertAll(question => question.Intent(attribution.Shared, round.Cause));
         admission.Hold(new HeldLine(call, intents, operations =>
         {
             Start(call, round, questions, operations);
@@ -88,8 +160,11 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
         _rounds.Add(round);
         foreach (var (question, operation) in questions.Zip(operations))
         {
-            round.Open[question.Name] = (question.Method, operation);
-            state.ChangeOnStop(operation, () => End(round, Outcome.Interrupted));
+            round.Names.Add(question.Name);
+            round.Open.Add(question.Name, (question.Method, operation));
+
+            // The round itself stays: the user may still answer, and that must not be taken for a later call's answer.
+            state.ChangeOnStop(operation, () => FinishQuestions(round, Outcome.Interrupted));
         }
 
         if (_rounds.Count > MaxRounds)
@@ -112,16 +187,16 @@ internal sealed class Rounds(StateLock state, Admission admission, Attribution a
     private void End(Round round, Outcome outcome)
     {
         _rounds.Remove(round);
+        FinishQuestions(round, outcome);
+    }
+
+    private void FinishQuestions(Round round, Outcome outcome)
+    {
         foreach (var asked in round.Open.Values)
         {
             state.Finish(asked.Operation, outcome);
         }
 
         round.Open.Clear();
-    }
-
-    private sealed record Round(string Key, string? Cause)
-    {
-        public Dictionary<string, (string Method, Operation Operation)> Open { get; } = [];
     }
 }

@@ -44,6 +44,9 @@ internal sealed class TaskTracker(StateLock state, Rounds rounds, Outcomes outco
         return true;
     }
 
+    /// <summary>The operation of the task that a request asks about.</summary>
+    public Operation? OperationOf(Exchange poll) => _running.GetValueOrDefault((poll.Caller, poll.TaskId))?.Operation;
+
     /// <summary>Takes the answer to <c>tasks/result</c>.</summary>
     public void TakeResult(Exchange fetch, Message response)
     {
@@ -72,7 +75,21 @@ internal sealed class TaskTracker(StateLock state, Rounds rounds, Outcomes outco
             EndIfOver(task, taskState);
         }
 
-        rounds.AskForTask(poll, task?.Operation?.Id, Question.AllIn(taskState), carrier);
+        // A task that failed may hold the error that its call would have been answered with.
+        var visits = Question.VisitsIn(taskState.Get("error"));
+        var questions = Question.AllIn(taskState);
+        if (visits.Count == 0)
+        {
+            rounds.AskForTask(poll, task?.Operation?.Id, questions, carrier);
+        }
+        else if (questions.Count == 0)
+        {
+            rounds.AskForVisits(poll, task?.Operation?.Id, visits, carrier);
+        }
+        else
+        {
+            throw AuditException.Invalid("its task has both failed and asked for input");
+        }
     }
 
     /// <summary>Asks the other side to cancel the task, in a request whose answer goes no further.</summary>

@@ -62,11 +62,53 @@ public sealed class RealPeerTests : ProxyFixture
         Assert.DoesNotContain("typed by", string.Concat(Shell.Lines));
     }
 
+    [Fact]
+    public void Parallel_calls_that_are_answered_in_the_other_order_keep_their_own_answers()
+    {
+        var seen = Proxied("parallel", Path.Combine(Folder, "greeter.mjs"));
+
+        Assert.Equal(("Deleted draft", "Kept thesis"), (seen.At("0.content.0.text"), seen.At("1.content.0.text")));
+        Assert.Equal(
+            ["Delete draft? success", "Delete thesis? denied"],
+            All("mcp.elicitation").Where(record => record.At("result") == "pending")
+                .Select(asked => $"{asked.At("body.params.message")} {OutcomeOf(asked).At("result")}").Order());
+    }
+
+    [Theory]
+    [InlineData("false", "unknown")]
+    [InlineData("true", "denied")]
+    public void A_URL_elicitation_in_an_error_is_guarded_and_recorded(string isDenied, string result)
+    {
+        Shell.WriteSettings($"[[tools]]\nmatch = \"mcp.elicitation.url\"\ndeny = {isDenied}");
+
+        var seen = Proxied("visit", Installed("server-everything"));
+
+        Assert.Equal(["trigger-url-elicitation error", $"mcp.elicitation.url {result}"], Operations);
+        var url = All("mcp.elicitation.url")[0].At("body.params.url");
+        Assert.StartsWith("https://", url);
+        Assert.Equal(result == "denied" ? null : url, seen.At("urls.0"));
+        Assert.Equal(result == "denied", seen.ToString().Contains("TOOL_DENIED", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void The_official_client_gets_an_end_to_each_call_of_a_careless_server_and_reads_all_of_the_proxys_errors()
+    {
+        var seen = Proxied("careless", Path.Combine(Folder, "careless.mjs"));
+
+        Assert.Equal(("logs", "quotes"), (seen.At("logs.content.0.text"), seen.At("quotes.content.0.text")));
+        Assert.Equal(("-32603", "-32603"), (seen.At("nan.code"), seen.At("progress.code")));
+        Assert.Equal(["logs success", "quotes success", "nan unknown", "progress unknown"], Operations);
+        Assert.Equal(("-32600", null), (seen.At("refusal.error.code"), seen.At("refusal.id")));
+    }
+
     private static string Installed(string server) =>
         Path.Combine(Folder, "node_modules", "@modelcontextprotocol", server, "dist", "index.js");
 
     private Child Play(string scenario, params string[] command) =>
         Shell.StartOther("node", [Path.Combine(Folder, "client.mjs"), scenario, .. command]);
+
+    private JsonElement Proxied(string scenario, string server) =>
+        Play(scenario, Shell.Program, "mcp", "--", "node", server).Finish().Exits().Json;
 
     private JsonElement SameBothWays(string scenario, params string[] server)
     {

@@ -52,6 +52,42 @@ public sealed class RelayTests : ProxyFixture
     }
 
     [Fact]
+    public async Task An_answer_whose_id_has_changed_its_type_still_ends_its_call()
+    {
+        await Start();
+        await Up(Call(1, "number"));
+        await Up(Call("'2'", "text"));
+        await Up(Call(3, "twin"));
+        await Up(Call("'3'", "dropped"));
+        await Up(Note("notifications/cancelled", "'requestId':'3'"));
+
+        await Down(Result("'1'"));
+        await Down(Result(2, "'isError':true"));
+        await Down(Result("'3'"));
+        End();
+
+        Assert.Equal(["number success", "text failure", "twin unknown", "dropped cancelled"], Operations);
+        Assert.Single(All("operation.late_outcome"));
+    }
+
+    [Fact]
+    public async Task A_subscription_that_either_side_cancels_gives_up_its_id_and_a_server_can_cancel_no_call()
+    {
+        var cancel = Note("notifications/cancelled", "'requestId':1");
+        await Start();
+
+        await Up(Request(1, "subscriptions/listen", Modern));
+        await Down(cancel);
+        await Up(Request(1, "subscriptions/listen", Modern));
+        await Up(cancel);
+        await Up(Call(1, "look", $",{Modern}"));
+        await Down(cancel);
+        await Down(Result(1));
+
+        Assert.Equal(["look success"], Operations);
+    }
+
+    [Fact]
     public async Task An_8_MiB_line_is_relayed_intact_in_both_directions_at_once()
     {
         var text = string.Concat(Enumerable.Repeat(@"é \udc88 long line ", (8 << 20) / 20 + 1));
@@ -120,18 +156,30 @@ public sealed class RelayTests : ProxyFixture
         Assert.Contains("no-such-server: command not found", Shell.Run("mcp", "--", "no-such-server").Exits(127).Error);
 
     [Theory]
-    [InlineData("npx -y @scope/server-files@1.2 /tmp", "server-files")]
-    [InlineData("uvx mcp-server-git==2.0", "mcp-server-git")]
-    [InlineData("node /srv/weather/dist/index.js", "weather")]
-    [InlineData("python3 ./server.py", "server.py")]
-    [InlineData("node --inspect x.js", "node")]
-    public void A_launcher_is_named_after_what_it_launches(string command, string name)
+    [InlineData("npx -y @scope/server-files@1.2 /tmp", "server-files", false)]
+    [InlineData("uvx mcp-server-git==2.0", "mcp-server-git", false)]
+    [InlineData("node /srv/weather/dist/index.js", "weather", false)]
+    [InlineData("python3 ./server.py", "server.py", false)]
+    [InlineData("node --inspect x.js", "node", true)]
+    [InlineData("docker run -i --rm mcp/time", "docker", true)]
+    [InlineData("uv run server.py", "uv", true)]
+    [InlineData("uvx --from tools server", "uvx", true)]
+    [InlineData("pnpm dlx server-files", "pnpm", true)]
+    [InlineData("java -jar server.jar", "java", true)]
+    [InlineData("dotnet run --project server", "run", true)]
+    [InlineData("npx tsx server.ts", "tsx", true)]
+    [InlineData("python3.12 weather.py", "python3.12", true)]
+    public void A_launcher_is_named_after_what_it_launches_or_a_name_is_asked_for(string command, string name, bool warns)
     {
         var words = command.Split(' ');
         File.CreateSymbolicLink(Shell.PathOf(words[0]), "/bin/true");
 
-        Shell.Run(["mcp", "--", $"./{words[0]}", .. words[1..]]).Exits();
+        var run = Shell.Run(["mcp", "--", $"./{words[0]}", .. words[1..]]).Exits();
 
-        Assert.Equal(name, Shell.Events[0].At("server"));
+        Assert.Equal((name, warns), (Shell.Events[0].At("server"), run.Error.Contains("--name", StringComparison.Ordinal)));
     }
+
+    [Fact]
+    public void A_name_that_was_given_draws_no_warning() =>
+        Assert.Equal("", Shell.Run("mcp", "--name", "docker", "--", "sh", "-c", "true").Exits().Error);
 }
