@@ -118,6 +118,13 @@ internal sealed class SealbookServer : IAsyncDisposable
         });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallersLifetime>();
         var app = builder.Build();
+        if (Options.BasePath.Length > 0)
+        {
+            // One proxy passes the path on and another takes it off, so every route answers with and without it.
+            app.UsePathBase(PathString.FromUriComponent(Options.BasePath));
+            app.UseRouting();
+        }
+
         foreach (var route in RouteTable.All)
         {
             string[] methods = route is { Method: "GET", Needs: Permission.None } ? ["GET", "HEAD"] : [route.Method];

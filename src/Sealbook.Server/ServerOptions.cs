@@ -20,6 +20,9 @@ internal sealed record ServerOptions(LogLocator Locate)
     /// <summary>Where people reach the page, if not at <see cref="Listen"/>.</summary>
     public Uri? Url { get; init; }
 
+    /// <summary>The path of <see cref="Url"/>, such as <c>/audit</c>, or nothing.</summary>
+    public string BasePath => Url?.AbsolutePath.TrimEnd('/') ?? "";
+
     /// <summary>The certificate with its private key, and then the rest of its chain.</summary>
     public X509Certificate2Collection? Certificates { get; init; }
 

@@ -41,6 +41,8 @@ export class Site {
   url = "";
   link = "";
   admin = "";
+  /** For the programs that start from now on. @type {Record<string, string>} */
+  variables = {};
   /** @type {ChildProcess[]} */
   #children = [];
   /** @type {ReturnType<Site["start"]> | undefined} */
@@ -49,7 +51,8 @@ export class Site {
   /** @param {string[]} args */
   start(args) {
     const inherited = Object.entries(process.env).filter(([name]) => !/^(SEALBOOK|XDG)_/.test(name));
-    const child = spawn(PROGRAM, args, { cwd: this.home, env: { ...Object.fromEntries(inherited), HOME: this.home } });
+    const env = { ...Object.fromEntries(inherited), HOME: this.home, ...this.variables };
+    const child = spawn(PROGRAM, args, { cwd: this.home, env });
     const output = { out: "", error: "" };
     child.stdout.on("data", (text) => (output.out += text));
     child.stderr.on("data", (text) => (output.error += text));
@@ -68,9 +71,9 @@ export class Site {
   async serve(...flags) {
     const address = this.url ? new URL(this.url).host : "127.0.0.1:0";
     const { child, output } = (this.#server = this.start(["serve", "--listen", address, ...flags]));
-    [this.link, this.url] = await until(() => {
+    [, this.url = "", this.link = ""] = await until(() => {
       assert.equal(child.exitCode, null, output.error);
-      return /(http:\S+)\/#code=\S+(?=\n)/.exec(output.out);
+      return /Listening on (\S+)\n.* (\S+#code=\S+)\n/.exec(output.out);
     });
     this.admin ||= await this.run("token", "create", "--role", "admin", "--name", "ops");
     return this;
@@ -102,7 +105,7 @@ export class Site {
  * A new browser profile. The test fails if its page throws, breaks its content security policy or asks another host.
  * @param {TestContext} t
  * @param {import("playwright-core").Browser} browser
- * @param {Site} site
+ * @param {{ url: string }} site
  * @param {BrowserContextOptions} [options]
  */
 export async function newPage(t, browser, site, options) {

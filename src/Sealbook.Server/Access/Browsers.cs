@@ -16,7 +16,9 @@ internal static class Browsers
         HttpOnly = true,
         SameSite = SameSiteMode.Strict,
         Secure = options.IsEncrypted,
-        Path = "/v1",
+
+        // A browser then takes the folder of the sign-in's address: /v1, or /audit/v1 behind a proxy that adds that path.
+        Path = null,
         MaxAge = lifetime,
     };
 

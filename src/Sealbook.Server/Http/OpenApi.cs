@@ -8,12 +8,18 @@ namespace Sealbook.Server.Http;
 /// <summary>Writes the OpenAPI description from the tables that the server itself works from.</summary>
 internal static class OpenApi
 {
-    public static byte[] Describe(IEnumerable<Route> routes)
+    public static byte[] Describe(IEnumerable<Route> routes, string basePath)
     {
         var json = new JsonBuffer(64 * 1024).StartObject().Add("openapi", "3.1.0").Name("info").StartObject()
             .Add("title", "Sealbook").Add("version", typeof(OpenApi).Assembly.GetName().Version!.ToString(3))
             .Add("summary", "The audit log for AI agents. Start an action only after its intent is answered with 200.")
-            .EndObject().Name("paths").StartObject();
+            .EndObject();
+        if (basePath.Length > 0)
+        {
+            json.AddObjects("servers", [basePath], (path, server) => server.Add("url", path));
+        }
+
+        json.Name("paths").StartObject();
         foreach (var path in routes.GroupBy(route => route.Pattern))
         {
             path.Aggregate(
@@ -58,9 +64,12 @@ internal static class OpenApi
         }
 
         Array.ForEach(route.Query, parameter => Parameter("query", parameter));
-        foreach (var facet in route.IsFiltered ? Facet.All : [])
+        if (route.IsFiltered)
         {
-            Parameter("query", new(facet.Name, facet.Comparison == Comparison.Switch ? "boolean" : "array", facet.Help));
+            foreach (var facet in Facet.All)
+            {
+                Parameter("query", new(facet.Name, facet.Comparison == Comparison.Switch ? "boolean" : "array", facet.Help));
+            }
         }
 
         if (route.IsRetriable)
@@ -86,7 +95,8 @@ internal static class OpenApi
     private static JsonBuffer Content(JsonBuffer json, string schema)
     {
         var isMediaType = schema.Contains('/', StringComparison.Ordinal);
-        var type = isMediaType ? schema : schema == "Problem" ? "application/problem+json" : "application/json";
+        var jsonType = schema == "Problem" ? "application/problem+json" : "application/json";
+        var type = isMediaType ? schema : jsonType;
         return json.Name("content").StartObject().Name(type).StartObject().Name("schema").StartObject()
             .Add("$ref", isMediaType ? null : $"#/components/schemas/{schema}").EndObject().EndObject().EndObject();
     }
@@ -98,7 +108,10 @@ internal static class OpenApi
             .Name("properties").StartObject();
         foreach (var info in MemberInfo.All)
         {
-            _ = info.Kind == MemberKind.Own ? json : WriteKind(json.Name(info.Name).StartObject(), info).EndObject();
+            if (info.Kind != MemberKind.Own)
+            {
+                WriteKind(json.Name(info.Name).StartObject(), info).EndObject();
+            }
         }
 
         return json.EndObject().EndObject();

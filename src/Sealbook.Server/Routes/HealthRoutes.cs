@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
@@ -7,16 +8,13 @@ namespace Sealbook.Server.Routes;
 /// <summary>What a supervisor, a load balancer and Prometheus ask for.</summary>
 internal static class HealthRoutes
 {
-    private static readonly Lazy<byte[]> Description = new(() => OpenApi.Describe(RouteTable.All));
+    private static readonly ConcurrentDictionary<string, byte[]> Descriptions = new();
 
     public static Route[] All { get; } =
     [
         new("GET", "/healthz", Permission.None, "Say that the process runs", Fine) { Answer = "Health" },
         new("GET", "/readyz", Permission.None, "Say whether every log can be written", ReadyAsync) { Answer = "Health" },
-        new("GET", "/openapi.json", Permission.None, "Describe the API", call => call.SendAsync(Description.Value))
-        {
-            Answer = "application/json",
-        },
+        new("GET", "/openapi.json", Permission.None, "Describe the API", DescribeAsync) { Answer = "application/json" },
         new("GET", "/metrics", Permission.Read, "Give metrics for Prometheus", MetricsAsync)
         {
             Answer = "text/plain", IsGlobal = true,
@@ -24,6 +22,9 @@ internal static class HealthRoutes
     ];
 
     private static Task Fine(ApiCall call) => call.AnswerAsync(json => json.Add("ok", true));
+
+    private static Task DescribeAsync(ApiCall call) =>
+        call.SendAsync(Descriptions.GetOrAdd(call.Server.Options.BasePath, path => OpenApi.Describe(RouteTable.All, path)));
 
     // Anyone may ask, so the answer names neither the log nor the cause.
     private static async Task ReadyAsync(ApiCall call)

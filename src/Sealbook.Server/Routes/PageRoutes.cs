@@ -15,9 +15,21 @@ internal static class PageRoutes
 
     public static Route[] All { get; } =
     [
-        new("GET", "/", Permission.None, "", call => SendAsync(call, "index.html")),
+        new("GET", "/", Permission.None, "", SendIndexAsync),
         new("GET", $"/{Prefix}{{**file}}", Permission.None, "", call => SendAsync(call, call.Parameter("file"))),
     ];
+
+    private static Task SendIndexAsync(ApiCall call)
+    {
+        if (call.Request.Path.HasValue)
+        {
+            return SendAsync(call, "index.html");
+        }
+
+        // The page's addresses are relative, so they need the slash after a base path.
+        call.Context.Response.Redirect($"{call.Request.PathBase}/");
+        return Task.CompletedTask;
+    }
 
     private static async Task SendAsync(ApiCall call, string? file)
     {

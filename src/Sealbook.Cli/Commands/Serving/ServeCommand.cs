@@ -7,6 +7,7 @@ using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Server;
+using Sealbook.Server.Routes;
 
 using static Sealbook.Cli.Commands.GuardCommands;
 
@@ -15,11 +16,12 @@ namespace Sealbook.Cli.Commands;
 internal static class ServeCommand
 {
     private const int Mebibyte = 1024 * 1024;
+    private const StringComparison IgnoringCase = StringComparison.OrdinalIgnoreCase;
 
     private static readonly Option<string> Listen =
         Flag("--listen", $"Where to listen; port 0 is any free one [default: 127.0.0.1:{ServerOptions.DefaultPort}]", "IP:PORT");
 
-    private static readonly Option<string> Url = Flag("--url", "Where people reach the page, if under a name", "URL");
+    private static readonly Option<string> Url = Flag("--url", "Where people reach the page, if under a name or a path", "URL");
     private static readonly Option<string> Certificate = Flag("--tls-cert", "The certificate and its chain, as PEM", "FILE");
     private static readonly Option<string> Key = Flag("--tls-key", "Its private key, as PEM [default: in --tls-cert]", "FILE");
     private static readonly Option<bool> BehindProxy =
@@ -43,10 +45,21 @@ internal static class ServeCommand
             Listen, Url, Certificate, Key, BehindProxy, RateLimit, MaxBody, NoLink, Witness,
         }.Does(parsed => ServeAsync(parsed).Await());
 
-    /// <summary>The page's address, without a path.</summary>
-    public static Uri? PageUrl(string? text) => text is null ? null
-        : Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", PathAndQuery: "/" } ? url
-        : throw AuditException.Invalid("--url must be like https://audit.example.com, with no path");
+    /// <summary>The page's address, which may have a path.</summary>
+    public static Uri PageUrl(string text)
+    {
+        if (!Uri.TryCreate(text, UriKind.Absolute, out var url)
+            || url is not { Scheme: "http" or "https", Query: "", Fragment: "", UserInfo: "" })
+        {
+            throw AuditException.Invalid("--url must be like https://audit.example.com or https://example.com/audit/");
+        }
+
+        // A request that has had such a path taken off by a proxy could not be told from one that still has it.
+        var firstStep = url.AbsolutePath.Split('/')[1];
+        return RouteTable.All.Any(route => firstStep != "" && route.Pattern.Split('/')[1].Equals(firstStep, IgnoringCase))
+            ? throw AuditException.Invalid($"the path of --url cannot start with /{firstStep}, which the server uses itself")
+            : url;
+    }
 
     private static async Task<int> ServeAsync(ParseResult parsed)
     {
@@ -74,14 +87,22 @@ internal static class ServeCommand
         return ExitCode.Done;
     }
 
-    private static ServerOptions Read(ParseResult parsed) => parsed.GetValue(GlobalOptions.Log) is not null
-        ? throw AuditException.Invalid("a server serves all its logs, so it takes no --log; a token can be tied to one")
-        : parsed.GetValue(Stores.ServerOption.Server) is not null
-        ? throw AuditException.Invalid("--server is for a server's clients; give its own address with --listen")
-        : new(parsed.Locator())
+    private static ServerOptions Read(ParseResult parsed)
+    {
+        if (parsed.GetValue(GlobalOptions.Log) is not null)
+        {
+            throw AuditException.Invalid("a server serves all its logs, so it takes no --log; a token can be tied to one");
+        }
+
+        if (parsed.GetValue(Stores.ServerOption.Server) is not null)
+        {
+            throw AuditException.Invalid("--server is for a server's clients; give its own address with --listen");
+        }
+
+        return new(parsed.Locator())
         {
             Listen = EndPointOf(parsed.GetValue(Listen) ?? "127.0.0.1"),
-            Url = PageUrl(parsed.GetValue(Url)),
+            Url = parsed.GetValue(Url) is { } url ? PageUrl(url) : null,
             Certificates = ReadCertificates(parsed.GetValue(Certificate), parsed.GetValue(Key)),
             IsBehindProxy = parsed.GetValue(BehindProxy),
             RequestsPerSecond = RateLimit.Of(parsed) ?? ServerOptions.DefaultRequestsPerSecond,
@@ -92,17 +113,20 @@ internal static class ServeCommand
                 _ => throw AuditException.Invalid("--max-body-mb may be at most 256"),
             },
         };
+    }
 
     private static IPEndPoint EndPointOf(string given)
     {
         // A lone number would otherwise be read as an IPv4 address.
-        var text = given.All(char.IsAsciiDigit) ? $"127.0.0.1:{given}"
-            : given.StartsWith(':') && given.LastIndexOf(':') == 0 ? $"127.0.0.1{given}"
-            : given.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
-        return !IPEndPoint.TryParse(text, out var point)
-            ? throw AuditException.Invalid("--listen must be an address and a port, such as 127.0.0.1:8377 or [::1]:8377")
-            : point.Port == 0 && !text.EndsWith(":0", StringComparison.Ordinal) ? new(point.Address, ServerOptions.DefaultPort)
-            : point;
+        var port = given.StartsWith(':') ? given[1..] : given;
+        var text = port.All(char.IsAsciiDigit) ? $"127.0.0.1:{port}" : given.Replace("localhost", "127.0.0.1", IgnoringCase);
+        if (!IPEndPoint.TryParse(text, out var point))
+        {
+            throw AuditException.Invalid("--listen must be an address and a port, such as 127.0.0.1:8377 or [::1]:8377");
+        }
+
+        var namesPort = point.Port != 0 || text.EndsWith(":0", StringComparison.Ordinal);
+        return namesPort ? point : new(point.Address, ServerOptions.DefaultPort);
     }
 
     private static Uri Reachable(Uri address) =>

@@ -27,7 +27,7 @@ internal static class TokenCommand
     {
         var terms = new Credential(CredentialKind.Link, Operator.Name, role) { Log = log };
         var code = await desk.IssueAsync(terms, CredentialDesk.LinkLasts, Operator);
-        return $"{page.GetLeftPart(UriPartial.Authority)}/#code={code.Secret}";
+        return $"{page.AbsoluteUri.TrimEnd('/')}/#code={code.Secret}";
     }
 
     private static Command CreateToken()
@@ -103,7 +103,7 @@ internal static class TokenCommand
         return new Command("link", "Print a link that signs in to the page, once and within an hour") { role, url }
             .Reports((parsed, asJson) =>
             {
-                var page = ServeCommand.PageUrl(parsed.GetValue(url) ?? $"http://127.0.0.1:{ServerOptions.DefaultPort}")!;
+                var page = ServeCommand.PageUrl(parsed.GetValue(url) ?? $"http://127.0.0.1:{ServerOptions.DefaultPort}");
                 var may = RoleOf(parsed.GetValue(role) ?? "admin") is not Role.Writer and var reads ? reads
                     : throw AuditException.Invalid("a writer may not read, so it cannot sign in to the page");
                 if (UsesServer(parsed))

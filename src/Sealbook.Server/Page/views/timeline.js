@@ -17,7 +17,7 @@ const STATUS = { live: ["good", "Live"], connecting: ["warn", "Connecting"], pau
 const nothing = (filter) => (filter.size > 0
   ? empty("search", "Nothing matches", h("a", { href: linkTo("timeline") }, "Clear the filters"))
   : empty("timeline", "Nothing is recorded yet", "What your agents do appears here as it happens. With a writer's token, try:",
-    code(`sealbook run --server ${location.origin} -- git status`)));
+    code(`sealbook run --server ${location.origin}${location.pathname.replace(/\/$/, "")} -- git status`)));
 
 /** @param {Context} context */
 export function timeline({ log, signal }) {
