@@ -45,7 +45,7 @@ internal sealed class QuerySession : IDisposable
     public IEnumerable<StoredRow> Rows(RowFilter filter, RowRange range, int skip = 0)
     {
         var places = Index.Select(filter, range);
-        var rows = filter.Search is { } search ? Read(places).Where(search.IsIn).Skip(skip) : Read(places.Skip(skip));
+        var rows = filter.ReadsBodies ? Read(places).Where(filter.MatchesBody).Skip(skip) : Read(places.Skip(skip));
         using var each = rows.Where(row => IsAsIndexed(row, filter)).GetEnumerator();
         Func<bool> moveNext = each.MoveNext;
         while (LogSnapshot.Guarded(moveNext))
@@ -55,10 +55,10 @@ internal sealed class QuerySession : IDisposable
     }
 
     public long Count(RowFilter filter, long size) =>
-        filter.Search is null ? Index.Count(filter, size) : Rows(filter, new RowRange(size)).LongCount();
+        filter.ReadsBodies ? Rows(filter, new RowRange(size)).LongCount() : Index.Count(filter, size);
 
     public Tally Tally(RowFilter filter, params Member[] counted) =>
-        filter.Search is null ? Index.Tally(filter, Snapshot.Size, counted) : Statistics.Tally.Of(Rows(filter, Whole), counted);
+        filter.ReadsBodies ? Statistics.Tally.Of(Rows(filter, Whole), counted) : Index.Tally(filter, Snapshot.Size, counted);
 
     public void Dispose()
     {

@@ -45,6 +45,9 @@ public sealed class RowFilter
 
     internal TextSearch? Search { get; }
 
+    /// <summary>Whether the rows that an index finds must be read before they count.</summary>
+    internal bool ReadsBodies => Search is not null || Array.Exists(Conditions, condition => condition.ReadsBodies);
+
     /// <summary>Inclusive, like <see cref="Until"/>.</summary>
     internal DateTimeOffset? Since { get; }
 
@@ -74,12 +77,16 @@ public sealed class RowFilter
 
     internal bool ShowsLogRecord(string type) => Array.Exists(_logPatterns, pattern => Glob.Matches(pattern, type));
 
-    /// <summary>Whether a row matches in everything but <see cref="Search"/>, which no index can answer.</summary>
+    /// <summary>The rest of the test for a row whose head matches.</summary>
+    internal bool MatchesBody(StoredRow row) =>
+        Search?.IsIn(row) != false && Array.TrueForAll(Conditions, condition => condition.IsMetByBody(row.Fields));
+
+    /// <summary>Whether a row matches in all that an index can answer.</summary>
     internal bool MatchesHead(in RowFields row)
     {
         foreach (var condition in Conditions)
         {
-            if (!condition.IsMetBy(row))
+            if (!condition.IsMetByHead(row))
             {
                 return false;
             }

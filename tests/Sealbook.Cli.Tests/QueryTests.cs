@@ -22,6 +22,18 @@ public sealed class QueryTests : IDisposable
         Assert.Contains("\nindex 12\n", _shell.Run("prove", ids[0]).Exits().Out);
     }
 
+    [Fact]
+    public void A_filter_that_looks_like_a_slip_gets_a_hint_on_stderr()
+    {
+        _shell.Pipe("""{"tool":"Bash"} {"tool":"Read"}""", "record").Exits();
+
+        foreach (var command in new[] { "list", "tail", "stats" })
+        {
+            var slip = _shell.Run(command, "--tool", "bash").Exits();
+            Assert.Equal("sealbook: hint: no row has --tool \"bash\"; did you mean \"Bash\"?\n", slip.Error);
+        }
+    }
+
     [Theory]
     [InlineData(40)]
     [InlineData(80)]

@@ -35,7 +35,9 @@ internal static class ListCommand
         var implied = Path.GetExtension(path) is ".json" or ".jsonl" or ".csv" ? Path.GetExtension(path)![1..] : null;
         var format = (parsed.GetValue(Format) ?? implied).OneOf("table", "json", "jsonl", "csv");
         using var reader = parsed.OpenReader();
-        var page = reader.List(parsed.Filter(), Limit.Of(parsed) ?? 50, Offset.Of(parsed) ?? 0, parsed.GetValue(Cursor));
+        var filter = parsed.Filter();
+        var page = reader.List(filter, Limit.Of(parsed) ?? 50, Offset.Of(parsed) ?? 0, parsed.GetValue(Cursor));
+        reader.Hint(filter, foundRows: page.Total > 0);
         return Destination.Write(path, parsed.Folder(), sink =>
         {
             sink(Render(page, format, Destination.IsStandardOutput(path)).Span);

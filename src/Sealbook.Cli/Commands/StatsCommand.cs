@@ -19,7 +19,9 @@ internal static class StatsCommand
             .Reports((parsed, asJson) =>
             {
                 using var reader = parsed.OpenReader();
-                var stats = reader.Stats(parsed.Filter());
+                var filter = parsed.Filter();
+                var stats = reader.Stats(filter);
+                reader.Hint(filter, foundRows: stats.Total > 0);
                 if (asJson)
                 {
                     Output.Json(Encoding.UTF8.GetBytes(stats.ToJson()));

@@ -15,10 +15,13 @@ internal static class TailCommand
         var format = new Option<string>("--format") { Description = "table (the default), json or jsonl", HelpName = "FORMAT" };
         return new Command("tail", "Print the last rows, oldest first") { count, follow, format }.WithFilter().Does(parsed =>
         {
-            var (shape, follows) = (parsed.GetValue(format).OneOf("table", "json", "jsonl"), parsed.GetValue(follow));
+            var shape = parsed.GetValue(format).OneOf("table", "json", "jsonl");
+            var follows = parsed.GetValue(follow);
             using var reader = parsed.OpenReader();
-            var follower = reader.Follow(parsed.Filter());
+            var filter = parsed.Filter();
+            var follower = reader.Follow(filter);
             var rows = follower.Start(count.Of(parsed) ?? 10);
+            reader.Hint(filter, foundRows: rows.Count > 0);
             if (shape == "json" && !follows)
             {
                 Output.Object(json => RowPage.AddRows(json.Name("records"u8), rows));

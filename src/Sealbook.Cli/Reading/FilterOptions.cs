@@ -28,14 +28,36 @@ internal static class FilterOptions
         Facet.All.SelectMany(facet => ValuesOf(facet, parsed).Select(value => KeyValuePair.Create(facet.Name, value))));
 
     public static IRowSource OpenReader(this ParseResult parsed) => parsed.Link() is { } link
-        ? new RemoteReader(link)
+        ? new RemoteReader(link, Messages.Note)
         : new LogReader(parsed.SiteForReading(), session => new LocalIndex(session, () => ProgressBar.OnTerminal("Indexing")));
 
+    /// <summary>Says on stderr which values of the filter look like slips.</summary>
+    public static void Hint(this IRowSource reader, RowFilter filter, bool foundRows)
+    {
+        try
+        {
+            foreach (var hint in new FilterHints(reader).For(filter, foundRows))
+            {
+                Messages.Note($"hint: {hint}");
+            }
+        }
+        catch (AuditException)
+        {
+            // The query itself has had its answer, and must not fail for want of a hint.
+        }
+    }
+
     /// <summary>The value of <c>--format</c>, which is one of <paramref name="known"/>. The first is the default.</summary>
-    public static string OneOf(this string? format, params string[] known) =>
-        format is null || (known[0] == "table" && format == "text") ? known[0]
-            : format.ToLowerInvariant() is var word && known.Contains(word) ? word
-            : throw AuditException.Invalid($"--format must be {string.Join(", ", known[..^1])} or {known[^1]}");
+    public static string OneOf(this string? format, params string[] known)
+    {
+        if (format is null || (known[0] == "table" && format == "text"))
+        {
+            return known[0];
+        }
+
+        return Array.Find(known, word => word.Equals(format, StringComparison.OrdinalIgnoreCase))
+            ?? throw AuditException.Invalid($"--format must be {string.Join(", ", known[..^1])} or {known[^1]}");
+    }
 
     /// <summary>Runs a command, and puts a bad cursor's way out on stdout, where a script finds it.</summary>
     public static Command Pages(this Command command, Func<ParseResult, int> action)
@@ -55,9 +77,15 @@ internal static class FilterOptions
         return command;
     }
 
-    private static string[] ValuesOf(Facet facet, ParseResult parsed) => facet.Comparison == Comparison.Switch
-        ? parsed.GetValue<bool>($"--{facet.Name}") ? ["true"] : []
-        : parsed.GetValue<string[]>($"--{facet.Name}") ?? [];
+    private static string[] ValuesOf(Facet facet, ParseResult parsed)
+    {
+        if (facet.Comparison == Comparison.Switch)
+        {
+            return parsed.GetValue<bool>($"--{facet.Name}") ? ["true"] : [];
+        }
+
+        return parsed.GetValue<string[]>($"--{facet.Name}") ?? [];
+    }
 
     private static string HelpNameOf(Facet facet) => facet switch
     {

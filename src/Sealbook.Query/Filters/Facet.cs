@@ -44,7 +44,7 @@ internal sealed record Facet(string Name, string Help, Comparison Comparison, pa
         new("trace", "The trace", Comparison.Exact, Member.Trace),
         new("proposal", "The proposal", Comparison.Exact, Member.Proposal),
         new("module", "The module", Comparison.Exact, Member.Module),
-        new("manifest", "The manifest", Comparison.Exact, Member.Manifest),
+        new("manifest", "The manifest, or either side of a migration", Comparison.Exact, Member.Manifest),
         new("caused-by", "The id of its cause", Comparison.Exact, Member.CausedBy),
         new("source", "The runtime that it was imported from", Comparison.Exact, Member.Source),
         new("source-id", "Its id in that runtime", Comparison.Exact, Member.SourceId),

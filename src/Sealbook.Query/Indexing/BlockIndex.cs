@@ -78,9 +78,14 @@ internal sealed class BlockIndex(IndexStore store, RecordWindow records) : IRowI
     private static void Narrow(List<int> rows, Block block, FacetCondition condition)
     {
         var isMet = new bool[block.Count];
-        foreach (var column in condition.Facet.Members.Select(member => block[member]).OfType<Column>())
+        foreach (var member in condition.Members)
         {
-            var accepted = column.Test(condition.Accepts);
+            if (block[member] is not { } column)
+            {
+                continue;
+            }
+
+            var accepted = column.Test(value => condition.Accepts(member, value));
             for (var row = 0; row < isMet.Length; row++)
             {
                 isMet[row] |= accepted[column.Codes[row]];
@@ -98,7 +103,7 @@ internal sealed class BlockIndex(IndexStore store, RecordWindow records) : IRowI
 
     private Matches Match(long number, RowFilter filter, long size, Member[] more)
     {
-        Member[] needed = [Member.Type, Member.Source, .. filter.Conditions.SelectMany(each => each.Facet.Members), .. more];
+        Member[] needed = [Member.Type, Member.Source, .. filter.Conditions.SelectMany(each => each.Members), .. more];
         var block = Step(size, tables => tables.ReadBlock(number, needed));
         var (rows, pending) = (new List<int>(block.Count), new List<StoredRow>());
         var (since, until) = (filter.Since?.UtcTicks ?? long.MinValue, filter.Until?.UtcTicks ?? long.MaxValue);

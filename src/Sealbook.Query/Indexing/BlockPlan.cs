@@ -1,3 +1,4 @@
+using Sealbook.Events;
 using Sealbook.Query.Filters;
 
 namespace Sealbook.Query.Indexing;
@@ -32,34 +33,56 @@ internal sealed class BlockPlan
     }
 
     /// <summary>The number of matching rows in a candidate, if it is known without reading it.</summary>
-    public long? CountOf(int number) => IsAhead(number) || !_blocks[number].IsWithinPeriod(_filter) ? null : _filter switch
+    public long? CountOf(int number)
     {
-        { Conditions: [] } => _filter.ShowsLogRecords ? _blocks[number].Rows : _blocks[number].Shown,
-        { Conditions: [_], ShowsLogRecords: false } when _hits is [var hits] && hits[number] != Uncounted => hits[number],
-        _ => null,
-    };
+        var block = _blocks[number];
+        if (IsAhead(number) || !block.IsWithinPeriod(_filter))
+        {
+            return null;
+        }
+
+        return _filter switch
+        {
+            { Conditions: [], ShowsLogRecords: true } => block.Rows,
+            { Conditions: [] } => block.Shown,
+            { Conditions: [_], ShowsLogRecords: false } when _hits is [var hits] && hits[number] != Uncounted => hits[number],
+            _ => null,
+        };
+    }
 
     // Its terms and counts then include records that this query must not see yet.
     private bool IsAhead(int number) => _blocks[number].LastSeq >= _size;
 
     private long[] LookUp(IndexTables tables, FacetCondition condition)
     {
-        var (hits, foundIn) = (new long[_blocks.Length], new int[_blocks.Length]);
+        var hits = new long[_blocks.Length];
+        var foundIn = new Member[_blocks.Length];
         Array.Fill(hits, Absent);
-        foreach (var (position, member) in condition.Facet.Members.Index())
+        foreach (var member in condition.Members)
         {
-            Array.ForEach(condition.Values, value => tables.LookUp(Terms.Of(member, value), (block, rows) =>
+            foreach (var value in condition.ValuesFor(member))
             {
-                _ = block >= 0 && block < hits.Length ? 0 : throw IndexException.Damaged("a term names no block");
-
-                // One row can match in two members, but not with two values of one member.
-                hits[block] = hits[block] == Absent ? rows
-                    : hits[block] == Uncounted || foundIn[block] != position ? Uncounted
-                    : hits[block] + rows;
-                foundIn[block] = position;
-            }));
+                tables.LookUp(Terms.Of(member, value), (block, rows) => Add(member, block, rows));
+            }
         }
 
         return hits;
+
+        void Add(Member member, long block, long rows)
+        {
+            if (block < 0 || block >= hits.Length)
+            {
+                throw IndexException.Damaged("a term names no block");
+            }
+
+            // One row can match in two members, but not with two values of one member.
+            hits[block] = hits[block] switch
+            {
+                Absent => rows,
+                not Uncounted and var earlier when foundIn[block] == member => earlier + rows,
+                _ => Uncounted,
+            };
+            foundIn[block] = member;
+        }
     }
 }

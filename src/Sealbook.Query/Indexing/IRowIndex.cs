@@ -5,7 +5,7 @@ using Sealbook.Query.Statistics;
 namespace Sealbook.Query.Indexing;
 
 /// <summary>
-/// Finds rows by the members of their heads, and ignores a filter's search text. It only says where rows are: what is
+/// Finds rows by the members of their heads, and ignores what a filter asks of bodies. It only says where rows are: what is
 /// shown is read from the log. Each answer is that of the log's first <c>size</c> records, even if it knows of more.
 /// </summary>
 internal interface IRowIndex : IDisposable

@@ -3,79 +3,115 @@ using Sealbook.Remote;
 
 namespace Sealbook.Query.Remote;
 
-/// <summary>Reads a server's live tail. When that ends, rows could be missed, so it is an error.</summary>
-internal sealed class RemoteFollower(ServerLink link, ServerRequest tail) : IRowFollower
+/// <summary>
+/// Reads a server's live tail. When that breaks off, it asks again from the last event that arrived whole, for as long as the
+/// server is merely out of reach.
+/// </summary>
+internal sealed class RemoteFollower(ServerLink link, ServerRequest tail, Action<string> note) : IRowFollower
 {
-    private const string DataPrefix = "data: ";
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
-    private Channel<AuditRow>? _arrived;
-    private IEnumerator<AuditRow?>? _events;
+    private readonly Channel<AuditRow> _arrived = Channel.CreateBounded<AuditRow>(10_000);
+    private ServerEvents? _first;
+    private Task? _listening;
+    private string? _position;
 
     public List<AuditRow> Start(int count)
     {
-        _events = Events(RemoteReader.Ask(() => link.OpenAsync(tail.With("last", $"{count}")))).GetEnumerator();
-        var first = new List<AuditRow>();
-        while (MoveNext() ? _events.Current is not null : throw Ended())
+        _first = new ServerEvents(RemoteReader.Ask(() => link.OpenAsync(tail.With("last", $"{count}"))));
+        var rows = new List<AuditRow>();
+        while (RemoteReader.Ask(_first.NextAsync) is { } next)
         {
-            first.Add(_events.Current!);
+            if (next.Name == "ready")
+            {
+                _position = next.Id;
+                return rows;
+            }
+
+            if (next.Name == "row")
+            {
+                rows.Add(RowOf(next));
+            }
         }
 
-        return first;
+        throw Ended();
     }
 
     public IEnumerable<AuditRow> Poll()
     {
-        if (_arrived is null)
-        {
-            _arrived = Channel.CreateBounded<AuditRow>(10_000);
-            new Thread(Listen) { IsBackground = true }.Start();
-        }
+        _listening ??= Task.Run(() => ListenAsync(_first!));
 
+        // Asked first, so that the rows which came before a failure are all given.
+        var hasFailed = _listening.IsCompleted;
         while (_arrived.Reader.TryRead(out var row))
         {
             yield return row;
         }
 
-        if (_arrived.Reader.Completion.IsCompleted)
+        if (hasFailed)
         {
-            throw Ended();
+            _listening.GetAwaiter().GetResult();
         }
     }
 
-    /// <summary>Each row, and a null where the earlier ones end.</summary>
-    private static IEnumerable<AuditRow?> Events(HttpResponseMessage answer)
+    private static AuditRow RowOf(ServerEvent row) => AuditRow.Read(Payload.Parse(row.Data ?? "").ToElement());
+
+    private async Task ListenAsync(ServerEvents first)
     {
-        using var lines = new StreamReader(answer.Content.ReadAsStream());
-        for (string? name = null; lines.ReadLine() is { } line; name = line)
+        await RelayAsync(first).ConfigureAwait(false);
+
+        // An older server gives no position.
+        while (_position is not null)
         {
-            if (line.StartsWith(DataPrefix, StringComparison.Ordinal) && name is "event: row" or "event: ready")
+            await RelayAsync(await ReconnectAsync().ConfigureAwait(false)).ConfigureAwait(false);
+        }
+
+        throw Ended();
+    }
+
+    private async Task RelayAsync(ServerEvents events)
+    {
+        using (events)
+        {
+            while (await events.NextAsync().ConfigureAwait(false) is { } next)
             {
-                yield return name is "event: row" ? AuditRow.Read(Payload.Parse(line[DataPrefix.Length..]).ToElement()) : null;
+                if (next.Name == "row")
+                {
+                    await _arrived.Writer.WriteAsync(RowOf(next)).ConfigureAwait(false);
+                }
+
+                _position = next.Id ?? _position;
             }
         }
     }
 
-    private bool MoveNext()
+    private async Task<ServerEvents> ReconnectAsync()
     {
-        try
+        note("the server ended the tail; waiting to go on from the same place");
+        string? lastCause = null;
+        while (true)
         {
-            return _events!.MoveNext();
-        }
-        catch (Exception error) when (error is IOException or AuditException or ObjectDisposedException)
-        {
-            return false;
+            await Task.Delay(Pause).ConfigureAwait(false);
+            try
+            {
+                var events = new ServerEvents(await link.OpenAsync(tail.With("cursor", _position)).ConfigureAwait(false));
+                note("following again");
+                return events;
+            }
+            catch (AuditException error) when (IsPassing(error))
+            {
+                if (error.Message != lastCause)
+                {
+                    note(error.Message);
+                }
+
+                lastCause = error.Message;
+            }
         }
     }
 
-    private void Listen()
-    {
-        while (MoveNext() && _events!.Current is { } row)
-        {
-            _arrived!.Writer.WriteAsync(row).AsTask().Wait();
-        }
-
-        _arrived!.Writer.Complete();
-    }
+    private static bool IsPassing(AuditException error) =>
+        error.Code is ErrorCodes.LogUnreadable or ErrorCodes.WriteFailed or ErrorCodes.RateLimited;
 
     private AuditException Ended() =>
         link.Unreachable(tail, "it ended the tail, as it does when it stops, loses its store or sees the token end");

@@ -6,7 +6,7 @@ using Sealbook.Remote;
 namespace Sealbook.Query.Remote;
 
 /// <summary>Puts a reader's questions to a server. It takes over the link.</summary>
-internal sealed class RemoteReader(ServerLink link) : IRowSource
+internal sealed class RemoteReader(ServerLink link, Action<string> note) : IRowSource
 {
     private const int LargestPage = 1000;
 
@@ -35,7 +35,7 @@ internal sealed class RemoteReader(ServerLink link) : IRowSource
     public LogStats Stats(RowFilter? filter) =>
         Ask(() => link.AskAsync(Filtered("stats", filter), StatsJson.Read, CancellationToken.None));
 
-    public IRowFollower Follow(RowFilter filter) => new RemoteFollower(link, Filtered("tail", filter));
+    public IRowFollower Follow(RowFilter filter) => new RemoteFollower(link, Filtered("tail", filter), note);
 
     public IExportPages Export(ExportFormat format, RowFilter filter, string? cursor) =>
         new RemoteExport(link, Filtered("export", filter).With("format", Events.EnumText.Word(format)), cursor);

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Diagnostics;
 using System.Globalization;
 using System.IO.Pipelines;
+using System.Text;
 using Sealbook.Events;
 using Sealbook.Query;
 using Sealbook.Query.Exporting;
@@ -22,7 +23,11 @@ internal static class StreamRoutes
         ReadRoutes.Get("tail", "Follow the log, as server-sent events", "text/event-stream", TailAsync) with
         {
             IsFiltered = true,
-            Query = [new("last", "integer", "How many earlier rows come first: 10 by default, and up to 1,000")],
+            Query =
+            [
+                new("last", "integer", "How many earlier rows come first: 10 by default, and up to 1,000"),
+                new("cursor", "string", "Go on after the event with this id, as the header Last-Event-ID does"),
+            ],
         },
         ReadRoutes.Get("export", "Export rows, oldest first", "*/*", ExportAsync) with
         {
@@ -39,27 +44,21 @@ internal static class StreamRoutes
 
     private static async Task TailAsync(ApiCall call)
     {
-        var (follower, last) = (call.Log.Reader.Follow(call.Filter()), (int)(call.Number("last", 0, ReadRoutes.MaxRows) ?? 10));
-        var first = await call.Server.Workers.RunAsync(() => follower.Start(last), call.Aborted);
+        var follower = call.Log.Reader.Follow(call.Filter());
+        var first = await call.Server.Workers.RunAsync(() => StartFollowing(call, follower), call.Aborted);
         var response = call.Context.Response;
-        (response.ContentType, response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no");
+        response.ContentType = "text/event-stream";
+        response.Headers["X-Accel-Buffering"] = "no";
         await response.StartAsync();
+        var output = response.BodyWriter;
         using var leaving = call.UntilEitherLeaves();
         try
         {
-            await SendAsync(response.BodyWriter, first, "event: ready\ndata: {}\n\n"u8.ToArray(), leaving.Token);
-            for (var spoke = Stopwatch.GetTimestamp(); ;)
-            {
-                await Task.Delay(Follower.Interval, leaving.Token);
-                if (!await call.Server.Gate.StillAdmitsAsync(call.Credential))
-                {
-                    return;
-                }
-
-                var isDue = Stopwatch.GetElapsedTime(spoke) > LongestSilence;
-                await SendAsync(response.BodyWriter, follower.Poll(), isDue ? ":\n\n"u8.ToArray() : [], leaving.Token);
-                spoke = isDue ? Stopwatch.GetTimestamp() : spoke;
-            }
+            // The earlier rows have no id: only from "ready" on is there a place to go on from.
+            await WriteRowsAsync(output, first, position: () => null, leaving.Token);
+            WriteId(output, follower.Position);
+            output.Write("event: ready\ndata: {}\n\n"u8);
+            await FollowAsync(call, follower, output, leaving.Token);
         }
         catch (OperationCanceledException) when (leaving.IsCancellationRequested)
         {
@@ -67,11 +66,49 @@ internal static class StreamRoutes
         }
     }
 
+    private static List<AuditRow> StartFollowing(ApiCall call, Follower follower)
+    {
+        var last = (int)(call.Number("last", 0, ReadRoutes.MaxRows) ?? 10);
+
+        // A browser that connects again sends the first address, with a newer id in the header.
+        if ((call.Request.Headers["Last-Event-ID"].FirstOrDefault() ?? call.Query("cursor")) is not { } position)
+        {
+            return follower.Start(last);
+        }
+
+        follower.Resume(position);
+        return [];
+    }
+
+    private static async Task FollowAsync(ApiCall call, Follower follower, PipeWriter output, CancellationToken cancellation)
+    {
+        var spoke = Stopwatch.GetTimestamp();
+        while (true)
+        {
+            await output.FlushAsync(cancellation);
+            await Task.Delay(Follower.Interval, cancellation);
+            if (!await call.Server.Gate.StillAdmitsAsync(call.Credential))
+            {
+                return;
+            }
+
+            await WriteRowsAsync(output, follower.Poll(), () => follower.Position, cancellation);
+            if (Stopwatch.GetElapsedTime(spoke) > LongestSilence)
+            {
+                WriteId(output, follower.Position);
+                output.Write(":\n\n"u8);
+                spoke = Stopwatch.GetTimestamp();
+            }
+        }
+    }
+
     // A row's JSON holds no line break, so logged text cannot pose as an event.
-    private static async Task SendAsync(PipeWriter output, IEnumerable<AuditRow> rows, byte[] end, CancellationToken cancellation)
+    private static async Task WriteRowsAsync(
+        PipeWriter output, IEnumerable<AuditRow> rows, Func<string?> position, CancellationToken cancellation)
     {
         foreach (var row in rows)
         {
+            WriteId(output, position());
             output.Write("event: row\ndata: "u8);
             output.Write(row.Utf8Json);
             output.Write("\n\n"u8);
@@ -80,15 +117,23 @@ internal static class StreamRoutes
                 await output.FlushAsync(cancellation);
             }
         }
+    }
 
-        output.Write(end);
-        await output.FlushAsync(cancellation);
+    // It comes before the event's name, which older clients expect on the line above the data.
+    private static void WriteId(PipeWriter output, string? position)
+    {
+        if (position is not null)
+        {
+            Encoding.ASCII.GetBytes($"id: {position}\n", output);
+        }
     }
 
     private static async Task ExportAsync(ApiCall call)
     {
         var format = Fields.WordOf<ExportFormat>(call.Query("format"), "format") ?? ExportFormat.Jsonl;
-        var (filter, limit, response) = (call.Filter(), call.Number("limit", least: 1), call.Context.Response);
+        var filter = call.Filter();
+        var limit = call.Number("limit", least: 1);
+        var response = call.Context.Response;
         await call.Server.Workers.RunLongAsync(
             () =>
             {

@@ -47,6 +47,7 @@ public sealed class ClientCommandTests : ServedShell
             Assert.Equal((command, Server.Shell.Run(command.Split(' ')).Exits().Out), (command, AsAdmin(command).Out));
         }
 
+        Assert.Contains("did you mean \"touch\"?", AsAdmin("list --tool TOUCH").Error);
         Assert.Contains("deploy* since", AsAdmin("status").Out);
         Assert.NotNull(AsAdmin("export --cursor nonsense", exit: 2).Json.At("min_valid_cursor"));
         Assert.Contains("exported 1,303 rows", AsAdmin("export --chunk-size 500 --output chunks").Error);
@@ -55,20 +56,31 @@ public sealed class ClientCommandTests : ServedShell
     }
 
     [Fact]
-    public async Task Tail_follows_until_the_server_stops_and_then_says_so()
+    public async Task Tail_goes_on_after_a_restart_with_nothing_lost_or_repeated_until_its_token_ends()
     {
         await Start();
-        Client.Run("run", "--", "true").Exits();
-        File.WriteAllText(Client.PathOf("token"), Admin);
-        var tail = Client.Start("tail", "-f", "--token-file", "token");
-        await Wait.Until(() => tail.Out.Contains("true"));
+        var id = Client.Pipe("""{"tool":"slow"}""", "begin").Exits().Json.At("id")!;
+        File.WriteAllText(Client.PathOf("token"), Server.NewToken("reader", "--name", "watcher"));
+        var tail = Client.Start("tail", "-f", "--format", "jsonl", "--token-file", "token");
+        await Wait.Until(() => tail.Out.Contains("slow"));
+        Client.Pipe("""{"tool":"before"}""", "record").Exits();
+        await Wait.Until(() => tail.Out.Contains("before"));
 
-        Client.Run(Touch).Exits();
-        await Wait.Until(() => tail.Out.Contains("touch"));
-        Server.Process.Signal("TERM");
+        Server.Process.Signal("KILL");
+        Server.Process.Finish();
+        Server.Shell.Run("finish", id).Exits();
+        Server.Shell.Pipe("""{"tool":"meanwhile"}""", "record").Exits();
+        await Restart();
+        Client.Pipe("""{"tool":"after"}""", "record").Exits();
+        await Wait.Until(() => tail.Out.Contains("after"));
+        var tokens = Server.Shell.Run("token", "list", "--format", "json").Exits().Json.EnumerateArray();
+        Server.Shell.Run("token", "revoke", tokens.Single(token => token.At("name") == "watcher").At("id")!).Exits();
 
-        Server.Process.Finish().Exits();
-        Assert.Contains("ended the tail", tail.Finish().Exits(2).Error);
+        var ended = tail.Finish().Exits(3);
+        Assert.Equal(
+            ["slow pending", "before success", "slow success", "meanwhile success", "after success"],
+            ended.JsonLines.Select(row => $"{row.At("tool")} {row.At("result")}"));
+        Assert.Matches("(?s)ended the tail.*following again.*UNAUTHENTICATED", ended.Error);
     }
 
     [Fact]

@@ -74,12 +74,6 @@ internal static class GuardView
         Output.Write($"{Style.Paint(key.Text("id").PadRight(16), Colour.Bold)}  {status}  {detail}\n");
     }
 
-    public static void KeyEvent(JsonElement record)
-    {
-        var item = new RecordFields(record.Utf8()).ToEvent();
-        Output.Line($"{Time(record.Time("ts"))}  {item.Type,-17}  {item.Description}");
-    }
-
     public static void Approval(JsonElement request)
     {
         Output.Write(
