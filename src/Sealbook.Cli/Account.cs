@@ -1,4 +1,5 @@
 using Sealbook.Events;
+using Sealbook.Platform;
 
 namespace Sealbook.Cli;
 
@@ -9,7 +10,7 @@ internal static class Account
     public static string Operator => Name ?? "operator";
 
     // A container may run under an id that has no name.
-    private static string? Name => Environment.UserName is { Length: > 0 } name ? name : null;
+    private static string? Name => Accounts.OwnName;
 
     public static AuditEvent WithDefaultUser(this AuditEvent item) => item.With(Member.User, item.User ?? Name);
 }

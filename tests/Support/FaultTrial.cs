@@ -7,6 +7,9 @@ internal sealed record FaultScenario(string Name, Func<TestLog, Task> Prepare, F
 {
     /// <summary>Run after the fault, without one: finishes the job and asserts that it is complete.</summary>
     public Func<TestLog, Task> Finish { get; init; } = _ => Task.CompletedTask;
+
+    /// <summary>Whether <c>audit/</c> is another volume.</summary>
+    public bool HasArchivesMounted { get; init; }
 }
 
 /// <summary>Runs a scenario once for each of its file system calls and each way that call can go wrong.</summary>
@@ -44,6 +47,7 @@ internal static class FaultTrial
         await scenario.Prepare(home);
         var before = home.Events.FindAll(record => record.At("keep") == "true").ConvertAll(record => record.At("id")!);
         var disk = new SimulatedDisk(home.Home) { Plan = plan, SkipsSync = skipsSync ?? (_ => false) };
+        disk.Mount = scenario.HasArchivesMounted ? Path.Combine(home.Folder, "audit") : null;
         home.Disk = disk;
         var acknowledged = new List<string>(before);
         var what = $"{scenario.Name}, {plan}, power cut {powerCutSeed}";
@@ -88,7 +92,7 @@ internal static class FaultTrial
         if (powerCut is not null)
         {
             disk.CutPower(powerCut);
-            home.Disk = new SimulatedDisk(home.Home);
+            home.Disk = new SimulatedDisk(home.Home) { Mount = disk.Mount };
         }
 
         AssertNothingLost(home, acknowledged);

@@ -45,6 +45,9 @@ internal sealed class SimulatedDisk : Disk
     /// <summary>For showing that the campaign can fail: fsyncs of these paths silently do nothing.</summary>
     public Func<string, bool> SkipsSync { get; set; } = _ => false;
 
+    /// <summary>A folder that is a mount: no rename crosses its edge.</summary>
+    public string? Mount { get; set; }
+
     public override OpenFile Create(string path)
     {
         Step($"create {path}", () =>
@@ -83,6 +86,11 @@ internal sealed class SimulatedDisk : Disk
 
     public override void Rename(string from, string to) => Step($"rename {from} {to}", () =>
     {
+        if (from == Mount || IsOnMount(from) != IsOnMount(to))
+        {
+            throw new OtherVolumeException($"cannot move {from} to {to}: it is another volume");
+        }
+
         var moved = EntriesUnder(from);
         base.Rename(from, to);
         _unsynced.Add((ParentOf(to), () => moved.ForEach(entry =>
@@ -119,6 +127,8 @@ internal sealed class SimulatedDisk : Disk
             }
         }
     }
+
+    private bool IsOnMount(string path) => Mount is not null && path.StartsWith(Mount + "/", StringComparison.Ordinal);
 
     private SimulatedFile Track(string path, byte[] content) =>
         _byInode[OpenFile.StampOf(path)!.Value.Inode] = new SimulatedFile(content);

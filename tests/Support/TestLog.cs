@@ -45,7 +45,8 @@ internal class TestLog : IDisposable
         get
         {
             using var segments = new Storage.Files.LogFolder(Folder).List();
-            return [.. segments.Select(segment => Path.Combine(Folder, segment.Name))];
+            return [.. segments.Select(segment =>
+                (segment as Storage.Files.ArchiveSegment)?.TransitPath ?? Path.Combine(Folder, segment.Name))];
         }
     }
 

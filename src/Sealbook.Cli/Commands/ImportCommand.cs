@@ -3,6 +3,7 @@ using System.Text;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Import;
+using Sealbook.Platform;
 
 namespace Sealbook.Cli.Commands;
 
@@ -35,7 +36,7 @@ internal static class ImportCommand
             var options = new ImportOptions
             {
                 From = parsed.GetValue(from),
-                SourceKeyFiles = parsed.GetValue(keys) ?? [],
+                SourceKeyFiles = Array.ConvertAll(parsed.GetValue(keys) ?? [], Paths.ExpandHome),
                 Force = parsed.GetValue(force),
                 Progress = progress,
             };
@@ -74,7 +75,7 @@ internal static class ImportCommand
 
         // A source that is refused, or that holds nothing, creates no log.
         using var site = parsed.SiteForWriting();
-        var sources = CheckedSources.Check(paths, options, CancellationToken.None);
+        var sources = CheckedSources.Check(Array.ConvertAll(paths, Paths.ExpandHome), options, CancellationToken.None);
         if (sources.Refusal is not null || sources.Files.Count == 0)
         {
             return (new ImportReport(sources, default), sources.Refusal);

@@ -5,6 +5,7 @@ using Sealbook.Cli.Reading;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
+using Sealbook.Platform;
 using Sealbook.Query;
 using Sealbook.Query.Exporting;
 using Sealbook.Remote;
@@ -92,13 +93,13 @@ internal static class VerifyCommand
 
     // People point at the log's file as readily as at its folder.
     private static string? FolderOf(string path) =>
-        path != "-" && !File.Exists(path) ? path
-        : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Path.GetFullPath(path))
+        path != "-" && !Input.IsFile(path) ? path
+        : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Paths.Absolute(path))
         : null;
 
     // Every key has a plus sign, and no white space.
     private static string? GivenVkey(ParseResult parsed) =>
-        parsed.GetValue(Vkey) is { } given && (File.Exists(given) || (given.Contains('.') && !given.AsSpan().ContainsAny("+ ")))
+        parsed.GetValue(Vkey) is { } given && (Input.IsFile(given) || (given.Contains('.') && !given.AsSpan().ContainsAny("+ ")))
             ? new Input(given).ReadText(MaxNoteBytes)
             : parsed.GetValue(Vkey);
 

@@ -48,7 +48,7 @@ internal static class WitnessOptions
 
     public static VerifyOptions Read(ParseResult parsed) => new()
     {
-        Witnesses = [.. (parsed.GetValue(Witness) ?? []).Select(key => File.Exists(key) ? TextOf(key) : key)],
+        Witnesses = [.. (parsed.GetValue(Witness) ?? []).Select(key => Input.IsFile(key) ? TextOf(key) : key)],
         Quorum = parsed.GetValue(Quorum),
         WitnessPolicy = parsed.GetValue(Policy) is { } file ? TextOf(file) : null,
         WitnessedWithin = parsed.GetValue(Within) is { } span

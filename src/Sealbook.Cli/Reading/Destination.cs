@@ -1,6 +1,7 @@
 using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
+using Sealbook.Storage.Files;
 
 namespace Sealbook.Cli.Reading;
 
@@ -13,9 +14,9 @@ internal static class Destination
     public static bool IsStandardOutput(string? path) => path is null or "-" || StandardStream.NamesOutput(path);
 
     /// <summary>The path with its links resolved.</summary>
-    /// <exception cref="AuditException">It is in the log folder.</exception>
+    /// <exception cref="AuditException">It is in the log folder, or where its archives are kept.</exception>
     public static string OutsideLog(string path, string logFolder) =>
-        Paths.IsInside(path, logFolder)
+        Paths.IsInside(path, logFolder) || Paths.IsInside(path, Path.Combine(logFolder, LogFolder.ArchivesName))
             ? throw AuditException.Invalid(
                 $"--output {path} is inside the log folder, where it could replace the log; choose another place")
             : Paths.Resolved(path);
@@ -35,9 +36,10 @@ internal static class Destination
         }
 
         // A pipe or a device such as /dev/null must be written to, not replaced.
-        if (OpenFile.StampOf(path!) is { IsRegularFile: false })
+        if (OpenFile.StampOf(Paths.Absolute(path!)) is { IsRegularFile: false })
         {
-            using var stream = new FileStream(path!, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+            using var stream = new FileStream(
+                Paths.Absolute(path!), FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
             return document(stream.Write);
         }
 

@@ -12,6 +12,9 @@ internal sealed class Input(string? path)
 
     public string Name => IsStandardInput ? "standard input" : path!;
 
+    /// <summary>Whether what the user typed names a file, where it could also be something else.</summary>
+    public static bool IsFile(string text) => File.Exists(Paths.ExpandHome(text));
+
     /// <summary>The value of a positional argument. The parser puts a mistyped option there too.</summary>
     public static string? Operand(ParseResult parsed, Argument<string?> argument) =>
         parsed.GetValue(argument) is var value && value is ['-', '-', _, ..] && !Path.Exists(value)
@@ -33,8 +36,7 @@ internal sealed class Input(string? path)
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {
-            var cause = Directory.Exists(path) ? "it is a folder" : Path.Exists(path) ? error.Message : "there is no such file";
-            throw AuditException.Invalid($"cannot read {Name}: {cause}");
+            throw AuditException.Invalid($"cannot read {Name}: {CauseOf(error)}");
         }
     }
 
@@ -66,5 +68,16 @@ internal sealed class Input(string? path)
         {
             throw error.At($"{Name}, line {objects.Line}");
         }
+    }
+
+    private string CauseOf(Exception error)
+    {
+        var place = Paths.ExpandHome(path!);
+        if (Directory.Exists(place))
+        {
+            return "it is a folder";
+        }
+
+        return Path.Exists(place) ? error.Message : "there is no such file";
     }
 }

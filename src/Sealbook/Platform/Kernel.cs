@@ -4,8 +4,10 @@ using Microsoft.Win32.SafeHandles;
 namespace Sealbook.Platform;
 
 /// <summary>Which file a path names now, and how long it is.</summary>
-internal readonly record struct FileStamp(ulong Device, ulong Inode, long Length, int Mode)
+internal readonly record struct FileStamp(ulong Device, ulong Inode, long Length, int Mode, Owner Owner)
 {
+    public UnixFileMode Permissions => (UnixFileMode)(Mode & 0xFFF);
+
     public bool IsRegularFile => (Mode & 0xF000) == 0x8000;
 
     public bool IsPipe => (Mode & 0xF000) == 0x1000;
@@ -39,6 +41,14 @@ internal abstract class Kernel
     public abstract int Stat(string path, out FileStamp stamp);
 
     public abstract int Stat(SafeFileHandle file, out FileStamp stamp);
+
+    /// <summary>Creates a file in an open folder, unless even a link has that name. Returns its descriptor.</summary>
+    public abstract int CreateIn(SafeFileHandle folder, string name, UnixFileMode mode);
+
+    /// <summary>Makes this thread of root's use files as another account. <see cref="ActAsRoot"/> must follow.</summary>
+    public abstract bool TryActAs(Owner owner);
+
+    public abstract void ActAsRoot();
 
     private static Kernel? Detect() => RuntimeInformation.ProcessArchitecture switch
     {

@@ -17,17 +17,25 @@ internal sealed class OpenFile : IDisposable
 
     public FileStamp Stamp => Kernel.Current.Stat(Handle, out var stamp) == 0 ? stamp : throw Libc.Failure("examine", Path);
 
-    /// <summary>Opens a file or folder, or returns null when there is none. So do the next two.</summary>
+    /// <summary>Opens a file or folder, or returns null when there is none. So do the next three.</summary>
     public static OpenFile? ForReading(string path) => Open(path, 0);
+
+    public static OpenFile? UnlessLink(string path) => Open(path, Kernel.Current.NoFollowFlag);
 
     public static OpenFile? ForUpdating(string path) => Open(path, 2 | Kernel.Current.NoFollowFlag);
 
     public static OpenFile? ForAppending(string path) => Open(path, 2 | Kernel.Current.NoFollowFlag | Kernel.Current.AppendFlag);
 
     /// <summary>Null when nothing is there. Unlike <c>File.Exists</c>, any other failure is an error.</summary>
-    public static FileStamp? StampOf(string path) => Kernel.Current.Stat(path, out var stamp) == 0
-        ? stamp
-        : Libc.LastError is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.Failure("examine", path);
+    public static FileStamp? StampOf(string path)
+    {
+        if (Kernel.Current.Stat(path, out var stamp) == 0)
+        {
+            return stamp;
+        }
+
+        return Libc.LastError is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.Failure("examine", path);
+    }
 
     /// <summary>The content of a small file, or null when there is none.</summary>
     public static byte[]? ReadAll(string path, int maxLength)
@@ -76,9 +84,12 @@ internal sealed class OpenFile : IDisposable
         }
         while (descriptor < 0 && Libc.LastError == Libc.Interrupted);
 
-        return descriptor >= 0
-            ? new OpenFile(path, new SafeFileHandle(descriptor, ownsHandle: true))
-            : Libc.LastError is Libc.NoSuchFile ? null : throw Libc.Failure("open", path);
+        if (descriptor >= 0)
+        {
+            return new OpenFile(path, new SafeFileHandle(descriptor, ownsHandle: true));
+        }
+
+        return Libc.LastError is Libc.NoSuchFile ? null : throw Libc.Failure("open", path);
     }
 
     private sealed class FileSlice(OpenFile file, long at, long end, bool owns) : ReadOnlyStream

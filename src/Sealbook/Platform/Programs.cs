@@ -15,7 +15,7 @@ internal static class Programs
 
     /// <summary>The full path of a program to run unattended, or null when a bare name is in no trusted folder.</summary>
     public static string? FindTrusted(string program) =>
-        IsPath(program) ? Path.GetFullPath(program) : FindIn(TrustedFolders, program);
+        IsPath(program) ? Paths.Absolute(program) : FindIn(TrustedFolders, program);
 
     /// <summary>Whether it says where the program is, so that no folder is searched.</summary>
     public static bool IsPath(string program) => program.Contains('/', StringComparison.Ordinal);

@@ -17,7 +17,18 @@ internal sealed class StagedFile : IDisposable
 
     public string Path => _file.Path;
 
+    public static bool IsStaged(string name) => name.StartsWith(Prefix, StringComparison.Ordinal);
+
     public void Write(ReadOnlySpan<byte> bytes) => _disk.Append(_file, bytes);
+
+    public void WriteAll(Stream source)
+    {
+        var buffer = new byte[256 * 1024];
+        for (var count = source.Read(buffer); count > 0; count = source.Read(buffer))
+        {
+            Write(buffer.AsSpan(0, count));
+        }
+    }
 
     public void Sync() => _disk.Sync(_file);
 
@@ -25,6 +36,13 @@ internal sealed class StagedFile : IDisposable
     public void Close() => _file.Dispose();
 
     public void MoveTo(string path)
+    {
+        _disk.Move(Path, path);
+        _moved = true;
+    }
+
+    /// <summary>As <see cref="MoveTo"/>, where no copy can help.</summary>
+    public void RenameTo(string path)
     {
         _disk.Rename(Path, path);
         _moved = true;

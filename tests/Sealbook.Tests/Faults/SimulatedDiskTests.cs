@@ -18,6 +18,16 @@ public sealed class SimulatedDiskTests
                 Assert.All(Directory.GetFiles(Path.Combine(home.Folder, "audit")), file => Assert.EndsWith(".gz", file));
             },
         },
+        new("rotation to another volume", OpenOperation, (home, acknowledged) => Upkeep(home, acknowledged, Rotate))
+        {
+            HasArchivesMounted = true,
+            Finish = async home =>
+            {
+                await Upkeep(home, [], Rotate);
+                Assert.All(Directory.GetFiles(Path.Combine(home.Folder, "audit")), file => Assert.EndsWith(".gz", file));
+                Assert.Equal([home.ActiveFile], Directory.GetFiles(home.Folder));
+            },
+        },
         new(
             "retention",
             home => home.AppendAgedAsync(100, 40),
@@ -53,6 +63,8 @@ public sealed class SimulatedDiskTests
     [InlineData("append", "/audit.jsonl")]
     [InlineData("first use", "/sealbook/log")]
     [InlineData("rotation", "/audit")]
+    [InlineData("rotation to another volume", "/audit")]
+    [InlineData("rotation to another volume", "/audit/tmp-")]
     [InlineData("signer rotation", "/tmp-")]
     public async Task Taking_out_an_fsync_is_caught(string scenario, string path)
     {
@@ -62,6 +74,8 @@ public sealed class SimulatedDiskTests
 
         Assert.Matches("was lost|false alarm|is not a key|is gone", caught.Message);
     }
+
+    private static Task Rotate(AuditLog log) => log.RotateAsync();
 
     private static Task Check(Action assert)
     {

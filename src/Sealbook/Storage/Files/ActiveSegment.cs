@@ -35,9 +35,13 @@ internal sealed class ActiveSegment : Segment
     /// <summary>Takes in the file's new length, or returns false when the path now names another file.</summary>
     public bool TryFollow(FileStamp? atPath)
     {
-        var isSame = atPath?.IsSameFile(_stamp) == true;
-        _stamp = isSame ? atPath!.Value : _stamp;
-        return isSame;
+        if (atPath is not { } now || !now.IsSameFile(_stamp))
+        {
+            return false;
+        }
+
+        _stamp = now;
+        return true;
     }
 
     public void Resize(long length) => _stamp = _stamp with { Length = length };

@@ -9,6 +9,9 @@ internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTw
 
     public ArchiveName FileName => name;
 
+    /// <summary>Where it was found, if it had not reached <c>audit/</c> yet.</summary>
+    public string? TransitPath { get; init; }
+
     public override string Name => $"{LogFolder.ArchivesName}/{name}";
 
     public override bool IsClosed => true;
@@ -21,7 +24,8 @@ internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTw
 
     public override Segment? Twin { get; } = hasTwin ? new ArchiveSegment(folder, name with { IsCompressed = true }) : null;
 
-    private FileStamp? Stamp => OpenFile.StampOf(PathOf(name));
+    private FileStamp? Stamp =>
+        (TransitPath is null ? null : OpenFile.StampOf(TransitPath)) ?? OpenFile.StampOf(PathOf(name));
 
     public override Stream Open(long offset = 0) => Open(offset, seq: null);
 
@@ -29,10 +33,14 @@ internal sealed class ArchiveSegment(string folder, ArchiveName name, bool hasTw
 
     private string PathOf(ArchiveName file) => Path.Combine(folder, file.ToString());
 
+    private OpenFile? OpenInTransit() => TransitPath is null ? null : OpenFile.ForReading(TransitPath);
+
     private Stream Open(long offset, long? seq)
     {
-        // A plain archive may have been compressed since the folder was listed.
-        var file = OpenFile.ForReading(PathOf(name)) ?? OpenFile.ForReading(PathOf(name with { IsCompressed = true }))
+        // It may have been delivered, and then compressed, since the folder was listed.
+        var file = OpenInTransit()
+            ?? OpenFile.ForReading(PathOf(name))
+            ?? OpenFile.ForReading(PathOf(name with { IsCompressed = true }))
             ?? throw new FileNotFoundException($"{PathOf(name)} is gone");
         try
         {

@@ -33,32 +33,48 @@ internal sealed class FileArchiver(LogFolder folder, Disk disk, FolderLock held)
 
     public IStagedSegment Stage(Segment closed, bool compress)
     {
-        var name = ((ArchiveSegment)closed).FileName;
+        var archive = (ArchiveSegment)closed;
+        if (archive.TransitPath is not null)
+        {
+            using var commits = HoldUpCommits();
+            new ArchiveVolume(folder, disk).Deliver();
+        }
+
+        var name = archive.FileName;
         var file = new StagedFile(disk, folder.EnsureSubfolder(disk, Workshop));
         return new StagedArchive(this, file, name with { IsCompressed = compress || name.IsCompressed });
     }
 
     public void Dispose() => held.Dispose();
 
+    private static IEnumerable<string> StagedIn(string place) =>
+        OpenFile.NamesIn(place).Where(StagedFile.IsStaged).Select(name => Path.Combine(place, name));
+
     // What a killed process left may hold text that retention has since removed.
     private void Sweep()
     {
         OpenFile.NamesIn(Workshop).ForEach(name => disk.Delete(Path.Combine(Workshop, name)));
-        using var commits = new CommitLock(folder);
-        if (
-            OpenFile.NamesIn(folder.Cache).FindAll(name => name.StartsWith(StagedFile.Prefix, StringComparison.Ordinal))
-            is [_, ..] left)
+        List<string> left = [.. StagedIn(folder.Cache), .. StagedIn(folder.Archives)];
+        if (left.Count > 0)
         {
-            try
-            {
-                commits.Enter(TimeSpan.FromSeconds(10));
-            }
-            catch (TimeoutException)
-            {
-                throw new IOException($"another process holds the lock on {folder.Root}");
-            }
+            // They may be those of a commit that is under way.
+            using var commits = HoldUpCommits();
+            left.ForEach(disk.Delete);
+        }
+    }
 
-            left.ForEach(name => disk.Delete(Path.Combine(folder.Cache, name)));
+    private CommitLock HoldUpCommits()
+    {
+        var commits = new CommitLock(folder);
+        try
+        {
+            commits.Enter(TimeSpan.FromSeconds(10));
+            return commits;
+        }
+        catch (TimeoutException)
+        {
+            commits.Dispose();
+            throw new IOException($"another process holds the lock on {folder.Root}");
         }
     }
 

@@ -10,6 +10,7 @@ namespace Sealbook.Storage.Files;
 internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWriter
 {
     private readonly CommitLock _lock = new(folder);
+    private readonly ArchiveVolume _volume = new(folder, disk);
     private (long Durable, long Written)? _unfinishedCut;
 
     public Segment? Newest { get; private set; }
@@ -92,7 +93,8 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     {
         if (Newest is not null)
         {
-            // The writer that closed it may have died before its rename was durable.
+            // The writer that closed it may have died before it was in place, or before that was durable.
+            _volume.Deliver();
             disk.SyncFolder(folder.Archives);
         }
         else
@@ -110,10 +112,18 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         var name = ArchiveName.After(folder.LastArchive()?.FileName, day);
         var archive = Path.Combine(folder.EnsureSubfolder(disk, folder.Archives), name.ToString());
         disk.SyncFolder(folder.Root);
-        disk.Rename(Active.Held.Path, archive);
-        disk.SyncFolder(folder.Archives);
-        disk.SyncFolder(folder.Root);
-        disk.MakeReadOnly(archive);
+        if (TryRename(Active.Held.Path, archive))
+        {
+            disk.SyncFolder(folder.Archives);
+            disk.SyncFolder(folder.Root);
+            disk.MakeReadOnly(archive);
+        }
+        else
+        {
+            _volume.CloseInTransit(name);
+            _volume.Deliver();
+        }
+
         FindNewest();
     }
 
@@ -124,12 +134,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     {
         using var staged = new StagedFile(disk, folder.EnsureCache(disk));
         using var torn = Active.Open(offset);
-        var buffer = new byte[64 * 1024];
-        for (var count = torn.Read(buffer); count > 0; count = torn.Read(buffer))
-        {
-            staged.Write(buffer.AsSpan(0, count));
-        }
-
+        staged.WriteAll(torn);
         staged.Sync();
         var name = $"{TornPrefix(nextSeq)}{Describe(staged.Path).Sha256[..16]}.bin";
         staged.MoveTo(Path.Combine(folder.EnsureSubfolder(disk, folder.Recovered), name));
@@ -146,6 +151,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
     public string? Quarantine(string name)
     {
         var target = Path.Combine(folder.Root, name);
+        _volume.Deliver();
         foreach (var part in new[] { folder.Active, folder.Archives, folder.Recovered, folder.Witnessed }.Where(Path.Exists))
         {
             var destination = Path.Combine(folder.EnsureSubfolder(disk, target), Path.GetFileName(part));
@@ -154,7 +160,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
                 destination += ".again";
             }
 
-            disk.Rename(part, destination);
+            MoveAside(part, destination);
             disk.SyncFolder(target);
             disk.SyncFolder(folder.Root);
         }
@@ -187,8 +193,7 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
 
     private static string TornPrefix(long nextSeq) => $"torn-{nextSeq}-";
 
-    private static bool HoldsForeignFiles(string subfolder) =>
-        OpenFile.NamesIn(subfolder).Exists(name => !name.StartsWith(StagedFile.Prefix, StringComparison.Ordinal));
+    private static bool HoldsForeignFiles(string subfolder) => OpenFile.NamesIn(subfolder).Exists(LogFolder.IsLogContent);
 
     private static TornBytes Describe(string path)
     {
@@ -196,6 +201,36 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         var length = file.Stamp.Length;
         var hash = Convert.ToHexStringLower(SHA256.HashData(file.Slice(0, length)));
         return new TornBytes($"{LogFolder.RecoveredName}/{Path.GetFileName(path)}", length, hash);
+    }
+
+    /// <summary>False, with nothing changed, when it would cross or move a mount.</summary>
+    private bool TryRename(string from, string to)
+    {
+        try
+        {
+            disk.Rename(from, to);
+            return true;
+        }
+        catch (OtherVolumeException)
+        {
+            return false;
+        }
+    }
+
+    private void MoveAside(string part, string destination)
+    {
+        if (part != folder.Archives)
+        {
+            disk.Rename(part, destination);
+            return;
+        }
+
+        // A link stays, like a mount, so that the next log's archives go to the same volume.
+        var leadsElsewhere = Paths.IsLink(part) && Directory.Exists(part);
+        if (leadsElsewhere || !TryRename(part, destination))
+        {
+            _volume.SetAside(destination);
+        }
     }
 
     private bool TryReenter()
@@ -224,7 +259,8 @@ internal sealed class FileStoreWriter(LogFolder folder, Disk disk) : IStoreWrite
         }
 
         Newest?.Dispose();
-        (Newest, _unfinishedCut) = (null, null);
+        Newest = null;
+        _unfinishedCut = null;
         Newest = OpenFile.ForAppending(folder.Active) is { } file ? new ActiveSegment(file) : folder.LastArchive();
     }
 

@@ -10,6 +10,11 @@ internal sealed class LogFolder(string root)
     public const string RecoveredName = "recovered";
     public const string WitnessedName = "witnessed";
 
+    /// <summary>Starts the name of a folder in <c>audit/</c> that holds an earlier log's archives.</summary>
+    public const string ShelfPrefix = "earlier-";
+
+    private const string TransitPrefix = "archiving-";
+
     public string Root => root;
 
     public string Active { get; } = Path.Combine(root, ActiveName);
@@ -21,6 +26,22 @@ internal sealed class LogFolder(string root)
     public string Witnessed => Path.Combine(root, WitnessedName);
 
     public string Cache { get; } = Path.Combine(root, "cache");
+
+    /// <summary>Whether a name in a subfolder is, or would be taken for, part of this log.</summary>
+    public static bool IsLogContent(string name) =>
+        !StagedFile.IsStaged(name) && !name.StartsWith(ShelfPrefix, StringComparison.Ordinal) && !Paths.IsVolumeFixture(name);
+
+    /// <summary>Where a closed segment waits to be carried to another volume.</summary>
+    public string TransitPathOf(ArchiveName name) => Path.Combine(root, TransitPrefix + name);
+
+    /// <summary>The segments that wait there. A writer delivers them before it opens another.</summary>
+    public List<ArchiveName> InTransit() =>
+    [
+        .. OpenFile.NamesIn(root)
+            .Where(name => name.StartsWith(TransitPrefix, StringComparison.Ordinal))
+            .Select(name => ArchiveName.Parse(name[TransitPrefix.Length..]))
+            .OfType<ArchiveName>(),
+    ];
 
     public string EnsureCache(Disk disk) => EnsureSubfolder(disk, Cache);
 
@@ -36,10 +57,16 @@ internal sealed class LogFolder(string root)
         var active = OpenFile.ForReading(Active) is { } file ? new ActiveSegment(file) : null;
         try
         {
-            var names = OpenFile.NamesIn(Archives);
-            List<Segment> segments = [.. ArchivesAmong(names)];
-            segments.AddRange(active is null ? [] : [active]);
-            return new SegmentList(segments, names.FindAll(name => ArchiveName.Parse(name) is null));
+            if (active is not null)
+            {
+                var names = NamesInArchives();
+                return new SegmentList([.. ArchivesAmong(names, inTransit: []), active], StraysAmong(names));
+            }
+
+            // In this order, a segment that is delivered meanwhile is seen at least once.
+            var inTransit = InTransit();
+            var delivered = NamesInArchives();
+            return new SegmentList([.. ArchivesAmong(delivered, inTransit)], StraysAmong(delivered));
         }
         catch
         {
@@ -48,18 +75,31 @@ internal sealed class LogFolder(string root)
         }
     }
 
-    public ArchiveSegment? LastArchive() => ArchivesAmong(OpenFile.NamesIn(Archives)).LastOrDefault();
+    public ArchiveSegment? LastArchive() => ArchivesAmong(NamesInArchives(), InTransit()).LastOrDefault();
+
+    private static List<string> StraysAmong(List<string> names) =>
+        names.FindAll(name => ArchiveName.Parse(name) is null && IsLogContent(name));
+
+    // A volume that is away must not pass for a log that has lost its archives.
+    private List<string> NamesInArchives()
+    {
+        var names = OpenFile.NamesIn(Archives);
+        return names.Count == 0 && Paths.IsLink(Archives) && OpenFile.StampOf(Archives) is null
+            ? throw new IOException($"{Archives} is a link to a folder that is not there; mount its volume, or mend the link")
+            : names;
+    }
+
+    private IEnumerable<ArchiveSegment> ArchivesAmong(List<string> names, List<ArchiveName> inTransit)
+    {
+        var forms = names.Select(ArchiveName.Parse).OfType<ArchiveName>().ToLookup(name => name with { IsCompressed = false });
+        var waiting = inTransit.Where(name => !forms.Contains(name));
+        return forms.Select(SegmentOf)
+            .Concat(waiting.Select(name => new ArchiveSegment(Archives, name) { TransitPath = TransitPathOf(name) }))
+            .OrderBy(segment => segment.FileName.Day)
+            .ThenBy(segment => segment.FileName.Number);
+    }
 
     // While a segment is there both plain and compressed, the plain one counts: it is deleted last.
-    private IEnumerable<ArchiveSegment> ArchivesAmong(List<string> names) =>
-        names
-            .Select(ArchiveName.Parse)
-            .OfType<ArchiveName>()
-            .GroupBy(name => name with { IsCompressed = false })
-            .OrderBy(forms => forms.Key.Day)
-            .ThenBy(forms => forms.Key.Number)
-            .Select(forms =>
-                forms.Count() > 1
-                    ? new ArchiveSegment(Archives, forms.Key, hasTwin: true)
-                    : new ArchiveSegment(Archives, forms.First()));
+    private ArchiveSegment SegmentOf(IGrouping<ArchiveName, ArchiveName> forms) =>
+        forms.Count() > 1 ? new ArchiveSegment(Archives, forms.Key, hasTwin: true) : new ArchiveSegment(Archives, forms.First());
 }
