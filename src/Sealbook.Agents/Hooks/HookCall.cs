@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Sealbook.Events;
-using Sealbook.Json;
 
 namespace Sealbook.Agents.Hooks;
 
@@ -10,23 +9,16 @@ namespace Sealbook.Agents.Hooks;
 /// <param name="given">The members that the hook's flags set.</param>
 internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent given)
 {
-    private readonly HookHost _host = HookHost.Sender(named, payload);
+    private readonly HookHost _host = KnownHosts.Sender(named, payload);
 
-    /// <summary>The set of hooks that this one belongs to. Cursor and Copilot CLI each have two for the same calls.</summary>
-    private string Route => payload.EventName switch
-    {
-        null => $"{named.Name} unnamed",
-        var name when name.EndsWith("Execution", StringComparison.Ordinal) => $"{named.Name} execution",
-        _ => named.Name,
-    };
+    /// <summary>The set of hooks that this one belongs to.</summary>
+    private string Route => KnownHosts.Ask(host => host.SecondSetOf(payload)) is { } set ? $"{named.Name} {set}" : named.Name;
 
-    private string? Session => payload.Text("parent_conversation_id", "conversation_id", "session_id", "sessionId");
+    private string? Session => payload.Session;
 
-    private string? Subagent => payload.Text("agent_id", "subagent_id", "agentId")
-        ?? (payload.Text("conversation_id") is { } own && own != Session ? own : null)
-        ?? (payload.Text("agentName", "agent_name") is { } name ? $"{Session}/{name}" : null);
+    private string? Subagent => payload.Text(PayloadField.Subagent) ?? KnownHosts.Ask(host => host.SubagentIn(payload, Session));
 
-    private string? SubagentType => payload.Text("agent_type", "subagent_type", "agentName", "agent_name");
+    private string? SubagentType => payload.Text(PayloadField.SubagentType);
 
     /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
     /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
@@ -43,23 +35,30 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
         _ => EndSessionAsync(log),
     };
 
-    private bool HasBackgroundTasks() =>
-        payload.Find("background_tasks") is { ValueKind: JsonValueKind.Array } tasks && tasks.GetArrayLength() > 0;
+    private bool HasBackgroundTasks() => payload.Get("background_tasks").Elements().Any();
 
     private Task BeginAsync(HookedTool tool, Func<IHookLog> log, DateTimeOffset lapse, HookWait wait)
     {
-        var (key, intent) = (Key(tool.Shape(_host)), Describe(tool));
+        var key = Key(tool);
+        var intent = Describe(tool);
         return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), wait);
     }
 
     private async Task FinishAsync(HookedTool tool, HookStage stage, Func<IHookLog> log)
     {
-        var (key, call, report) = (Key(tool.Shape(_host)), Describe(tool), ToolReport.Of(payload, stage, _host, tool));
+        var key = Key(tool);
+        var call = Describe(tool);
+        var report = new ToolReport(payload, stage, _host, tool);
+        var outcome = report.Outcome;
+        if (report.Output is { } output)
+        {
+            // Each hash is the one that `sealbook hash` gives for that value.
+            var isText = output.ValueKind == JsonValueKind.String;
+            var digest = await CallReport.DigestAsync(log().Log, output, asText: isText).ConfigureAwait(false);
+            outcome = outcome.With(Member.Details, digest);
+        }
 
-        // Each hash is the one that `sealbook hash` gives for that value.
-        var digest = report.Output is not { } output ? null : await CallReport
-            .DigestAsync(log().Log, output, asText: output.ValueKind == JsonValueKind.String).ConfigureAwait(false);
-        await log().FinishAsync(key, call, report.Outcome.With(Member.Details, digest)).ConfigureAwait(false);
+        await log().FinishAsync(key, call, outcome).ConfigureAwait(false);
     }
 
     private Task NoteAsync(AuditEvent item, Func<IHookLog> log) => log().NoteAsync(Key(item.Type!), Attributed(item));
@@ -72,14 +71,15 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
 
     private CallKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, Route);
 
-    private string? Workspace() => payload.Find("workspace_roots") is { ValueKind: JsonValueKind.Array } roots
-        && roots.GetArrayLength() > 0 ? roots[0].Scalar() : payload.Text("cwd");
+    private CallKey Key(HookedTool tool) => Key(CallShape.Of(_host.Comparable(tool)));
+
+    private string? Workspace() => KnownHosts.Ask(host => host.WorkspaceIn(payload)) ?? payload.Text("cwd");
 
     private AuditEvent Describe(HookedTool tool) => Attributed(new AuditEvent
     {
         Tool = tool.Name,
         Server = tool.Server,
-        Params = tool.Input is { } input ? (Payload)input : null,
+        Params = tool.Input.Exists() ? Payload.Parse(tool.Input.Utf8()) : null,
         Request = payload.Text("tool_use_id"),
         SessionKey = given.SessionKey,
     });
@@ -92,7 +92,7 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
         (Member.ParentSession, Subagent is null ? null : Session),
         (Member.Details, Payload.Of(json => json
             .Add("host", _host.Name).Add("cwd", payload.Text("cwd") ?? Workspace()).Add("model", payload.Text("model"))
-            .Add("turn", payload.Text("prompt_id", "turn_id", "generation_id")).Add("subagent", SubagentType)
+            .Add("turn", payload.Text(PayloadField.Turn)).Add("subagent", SubagentType)
             .Add("permissionMode", payload.Text("permission_mode")).Add("start", payload.Text("source")))),
     ]);
 }

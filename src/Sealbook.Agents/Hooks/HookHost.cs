@@ -1,85 +1,91 @@
+using System.Text.Json.Nodes;
 using Sealbook.Json;
-using Sealbook.Settings;
 
 namespace Sealbook.Agents.Hooks;
 
-/// <summary>A coding agent, and how it is told to block a tool call.</summary>
-internal sealed class HookHost
+/// <summary>Adds the members that make a host block a tool call.</summary>
+internal delegate JsonBuffer DenialForm(JsonBuffer json, string why);
+
+/// <summary>
+/// A coding agent. Each has one file in <c>Hosts</c>, which overrides whatever it does otherwise than Claude Code, whose
+/// protocol the others grew from, and one line in <see cref="KnownHosts"/>.
+/// </summary>
+internal abstract class HookHost
 {
-    private readonly Func<JsonBuffer, string, JsonBuffer> _deny;
+    public abstract string Name { get; }
 
-    private HookHost(string name, Func<JsonBuffer, string, JsonBuffer> deny) => (Name, _deny) = (name, deny);
+    // Installing
 
-    public static HookHost ClaudeCode { get; } = new("claude-code", NestedDenial);
+    public abstract HostSettings Settings { get; }
 
-    public static HookHost Codex { get; } = new("codex", NestedDenial);
+    /// <summary>The entry in its settings that runs a command, and waits that long for it.</summary>
+    /// <exception cref="AuditException">The host cannot run that command as it is written.</exception>
+    public virtual JsonObject Hook(HookStage? stage, string command, long seconds) =>
+        new() { ["type"] = "command", ["command"] = command, ["timeout"] = seconds };
 
-    public static HookHost Gemini { get; } = new("gemini-cli", (json, why) => json.Add("decision", "deny").Add("reason", why));
+    // Answering
 
-    public static HookHost Cursor { get; } =
-        new("cursor", (json, why) => json.Add("permission", "deny").Add("user_message", why).Add("agent_message", why));
+    public virtual DenialForm Denial => Hosts.ClaudeCode.Deny;
 
-    public static HookHost Copilot { get; } = new("copilot-cli", FlatDenial);
+    /// <summary>Its part of a denial in every host's words, which must not upset the others.</summary>
+    public virtual DenialForm DenialAmongOthers => Denial;
 
-    public static HookHost VsCode { get; } = new("vscode", NestedDenial);
+    /// <summary>What leaves a call to the host's own permissions.</summary>
+    public virtual ReadOnlySpan<byte> NoObjection(string? eventName) => default;
 
-    public static HookHost[] All { get; } = [ClaudeCode, Codex, Gemini, Cursor, Copilot, VsCode];
+    // Its words. Hosts run each other's hooks and borrow each other's words, so these are understood whoever sends them.
 
-    public static string Names => string.Join(", ", All.Select(host => host.Name));
+    /// <summary>Whether it sent this payload to a hook that stands in the settings of <paramref name="named"/>.</summary>
+    public virtual bool IsSenderOf(HookPayload payload, HookHost? named) => false;
 
-    public string Name { get; }
+    /// <summary>The stage of an event that has a name of this host's own, given in lower case.</summary>
+    public virtual HookStage? StageNamed(string name) => null;
 
-    public static HookHost? Find(string? name) => Array.Find(All, host => host.Name == name);
+    /// <summary>The stage of a payload that names no event. Null if unsure.</summary>
+    public virtual HookStage? StageOfUnnamed(HookPayload payload) => null;
 
-    public static HookHost Require(string? name) => Find(name) ?? throw AuditException.Invalid(name is null
-        ? $"no host is named; the hosts are {Names}"
-        : $"unknown host \"{name}\"{Spelling.Suggest(name, [.. Names.Split(", "), "install", "uninstall"])}; "
-            + $"the hosts are {Names}");
+    /// <summary>Which of its sets of hooks a payload came through, if it has a second one for the same calls.</summary>
+    public virtual string? SecondSetOf(HookPayload payload) => null;
 
-    /// <summary>Who sent a payload. Three hosts also run Claude Code's hooks, and two of them share a folder.</summary>
-    public static HookHost Sender(HookHost? named, HookPayload payload)
-    {
-        if (payload.Has("cursor_version") || (named is null && payload.EventName == "BeforeTool"))
-        {
-            return payload.Has("cursor_version") ? Cursor : Gemini;
-        }
+    /// <summary>Its own names for a member of the payload.</summary>
+    public virtual string[] NamesOf(PayloadField field) => [];
 
-        var isShared = named is null || named == ClaudeCode
-            || (payload.Tool is not null && (named == Copilot || named == VsCode));
-        return !isShared || !payload.Has("timestamp") ? named ?? ClaudeCode
-            : payload.Has(payload.Tool is null ? "transcript_path" : "tool_use_id") ? VsCode
-            : Copilot;
-    }
+    /// <summary>The session, where this host has a better id for it than <see cref="PayloadField.Session"/>.</summary>
+    public virtual string? SessionIn(HookPayload payload) => null;
 
-    /// <summary>A denial that both the host named and the sender read. With neither known, it is in every host's words.</summary>
-    public static JsonBuffer Denial(HookHost? named, HookHost? sender, string why)
-    {
-        var json = new JsonBuffer().StartObject();
-        HookHost?[] readers = [named, sender];
-        if ((named ?? sender) is null)
-        {
-            // Gemini CLI takes "block" for "deny", which Claude Code would reject along with the rest.
-            json.Add("decision", "block").Add("reason", why);
-            readers = [ClaudeCode, Cursor, Copilot];
-        }
+    /// <summary>The sub-agent, where no <see cref="PayloadField.Subagent"/> names it.</summary>
+    public virtual string? SubagentIn(HookPayload payload, string? session) => null;
 
-        foreach (var deny in readers.OfType<HookHost>().Select(host => host._deny).Distinct())
-        {
-            deny(json, why);
-        }
+    public virtual string? WorkspaceIn(HookPayload payload) => null;
 
-        return json.EndObject();
-    }
+    /// <summary>The call in a payload that has a form of this host's own.</summary>
+    public virtual HookedTool? ToolIn(HookPayload payload) => null;
 
-    /// <summary>What leaves a call to the host's own permissions. Cursor's fail-closed preToolUse accepts no silence.</summary>
-    public ReadOnlySpan<byte> NoObjection(string? eventName) =>
-        this == Gemini ? "{}"u8
-        : this == Cursor && "preToolUse".Equals(eventName, StringComparison.OrdinalIgnoreCase) ? "{\"permission\":\"allow\"}"u8
-        : default;
+    /// <summary>What one of its built-in tools does, by its name in lower case.</summary>
+    public virtual ToolKind? KindOf(string tool) => null;
 
-    private static JsonBuffer FlatDenial(JsonBuffer json, string why) =>
-        json.Add("permissionDecision", "deny").Add("permissionDecisionReason", why);
+    /// <summary>How a call ended, where the payload says in this host's own way that it did not succeed.</summary>
+    public virtual AuditResult? FailureIn(HookPayload payload) => null;
 
-    private static JsonBuffer NestedDenial(JsonBuffer json, string why) =>
-        FlatDenial(json.Name("hookSpecificOutput"u8).StartObject().Add("hookEventName", "PreToolUse"), why).EndObject();
+    /// <summary>The same for the tool's response.</summary>
+    public virtual AuditResult? FailureIn(JsonSlice response) => null;
+
+    /// <summary>Whether the host reports only that it has started the work.</summary>
+    public virtual bool IsInBackground(JsonSlice input, JsonSlice response) => false;
+
+    // Its habits, which count only when it is the sender.
+
+    /// <summary>Whether it may send the same event for a command that worked and one that did not.</summary>
+    public virtual bool HidesExitCodes => false;
+
+    /// <summary>The part of a call that all its events about that call have in common.</summary>
+    public virtual HookedTool Comparable(HookedTool tool) => tool;
+
+    /// <summary>The output as a structure. A string is the tool's own text, which could pose as an exit code.</summary>
+    public virtual JsonSlice ResponseIn(HookPayload payload, JsonSlice output) => output;
+
+    public virtual JsonSlice ErrorIn(JsonSlice response) => default;
+
+    /// <summary>A command's exit code, where the host adds it to the text for the model.</summary>
+    public virtual long? ExitCodeIn(JsonSlice response) => null;
 }

@@ -5,90 +5,87 @@ using Sealbook.Json;
 namespace Sealbook.Agents.Hooks;
 
 /// <summary>How a tool call ended, by its host's account.</summary>
-/// <param name="Outcome">The members of the outcome.</param>
-/// <param name="Output">What the tool returned, of which only the size and hash are stored.</param>
-internal sealed record ToolReport(AuditEvent Outcome, JsonElement? Output)
+internal sealed class ToolReport
 {
-    private const string ExitPrefix = "Exit code ";
+    private readonly HookPayload _payload;
+    private readonly HookStage _stage;
+    private readonly HookHost _host;
+    private readonly HookedTool _tool;
+    private readonly JsonSlice _response;
+    private readonly string? _error;
+    private readonly long? _exitCode;
 
-    public static ToolReport Of(HookPayload payload, HookStage stage, HookHost host, HookedTool tool)
+    public ToolReport(HookPayload payload, HookStage stage, HookHost host, HookedTool tool)
     {
-        var given = payload.Find("tool_response", "tool_output", "toolResult", "tool_result", "result_json", "output");
-
-        // Elsewhere a string is the tool's own text, which could pose as an exit code.
-        var isWrapped = host == HookHost.Cursor && !payload.Has("output");
-        var response = given is { } value && isWrapped ? HookPayload.Unwrapped(value) : given ?? default;
-        var error = Message(payload.Find("error", "error_message") ?? (host == HookHost.Gemini ? response.Find("error") : null));
-        var exitCode = tool.IsShell ? ExitCodeOf(response, error, host) : null;
-        var duration = payload.Find("duration_ms", "duration");
-        var outcome = new AuditEvent
+        _payload = payload;
+        _stage = stage;
+        _host = host;
+        _tool = tool;
+        _response = host.ResponseIn(payload, payload.Find(PayloadField.Output) ?? default);
+        _error = FirstLineOf(payload.Find(PayloadField.Error) ?? host.ErrorIn(_response));
+        if (tool.IsShell)
         {
-            Result = stage switch
-            {
-                HookStage.ToolDenied => AuditResult.Denied,
-                HookStage.ToolFailed => ResultOfFailure(payload),
-                _ when error is not null || exitCode is not (null or 0) => ResultOf(response) ?? AuditResult.Failure,
-                _ when exitCode is null && tool.IsShell && HidesExitCodes(host) => ResultOf(response) ?? AuditResult.Unknown,
-                _ when IsStillRunning(tool, response) => ResultOf(response) ?? AuditResult.Unknown,
-                _ => ResultOf(response) ?? AuditResult.Success,
-            },
-            ExitCode = exitCode,
-            DurationMs = duration is { ValueKind: JsonValueKind.Number } time && time.TryGetDecimal(out var ms) ? ms : null,
-            Reason = stage == HookStage.ToolDenied ? payload.Text("reason") : null,
-
-            // The lines after the first are the tool's output.
-            Error = error?.Split('\n', 2)[0].TrimEnd(),
-        };
-        return new ToolReport(outcome, given ?? payload.Find("error", "error_message"));
+            _exitCode = ExitCodes.InMember(_response) ?? ExitCodes.InError(_error) ?? host.ExitCodeIn(_response);
+        }
     }
 
-    // These send the same event whether a command worked or not.
-    private static bool HidesExitCodes(HookHost host) =>
-        host == HookHost.Codex || host == HookHost.Cursor || host == HookHost.VsCode;
+    /// <summary>What the tool returned, of which only the size and hash are stored.</summary>
+    public JsonSlice? Output => _payload.Find(PayloadField.Output) ?? _payload.Find(PayloadField.Error);
 
-    // The host reports only that it has started the work.
-    private static bool IsStillRunning(HookedTool tool, JsonElement response) => !tool.IsMcp
-        && (response.Find("backgroundTaskId") is not null
-            || (tool.Input?.Find("run_in_background") ?? tool.Input?.Find("is_background")) is { ValueKind: JsonValueKind.True });
+    public AuditEvent Outcome => new()
+    {
+        Result = Result(),
+        ExitCode = _exitCode,
+        DurationMs = Duration(),
+        Reason = _stage == HookStage.ToolDenied ? _payload.Text("reason") : null,
+        Error = _error,
+    };
 
-    private static string? Message(JsonElement? error) => (error?.Find("message") ?? error)?.Scalar();
-
-    private static AuditResult ResultOfFailure(HookPayload payload) =>
-        payload.Find("is_interrupt") is { ValueKind: JsonValueKind.True } ? AuditResult.Cancelled
-        : payload.Text("failure_type") switch
+    // The lines after the first are the tool's output.
+    private static string? FirstLineOf(JsonSlice error)
+    {
+        if (!error.Exists())
         {
-            "timeout" => AuditResult.Timeout,
-            "permission_denied" => AuditResult.Denied,
-            _ => AuditResult.Failure,
-        };
+            return null;
+        }
 
-    /// <summary>Null unless the response itself says that the call did not succeed.</summary>
-    private static AuditResult? ResultOf(JsonElement response) =>
-        response.Find("interrupted") is { ValueKind: JsonValueKind.True } ? AuditResult.Cancelled
-        : response.Find("isError") is { ValueKind: JsonValueKind.True } ? AuditResult.Failure
-        : (response.Find("resultType") ?? response.Find("result_type"))?.Scalar() switch
+        var message = (error.Find("message") ?? error).Scalar();
+        var end = message.IndexOf('\n', StringComparison.Ordinal);
+        return (end < 0 ? message : message[..end]).TrimEnd();
+    }
+
+    private AuditResult Result()
+    {
+        if (_stage == HookStage.ToolDenied)
         {
-            "failure" or "error" => AuditResult.Failure,
-            "denied" or "rejected" => AuditResult.Denied,
-            "timeout" => AuditResult.Timeout,
-            _ => null,
-        };
+            return AuditResult.Denied;
+        }
 
-    private static long? ExitCodeOf(JsonElement response, string? error, HookHost host) =>
-        Number((response.Find("exitCode") ?? response.Find("exit_code"))?.Scalar())
-        ?? NumberAfter(ExitPrefix, error?.Split('\n', 2)[0])
-        ?? (host == HookHost.Gemini ? InLastLines("Exit Code: ", response.Find("llmContent")) : null)
-        ?? (host == HookHost.Copilot
-            ? InLastLines("<exited with exit code ", response.Find("textResultForLlm") ?? response.Find("text_result_for_llm"))
-            : null);
+        if (_stage == HookStage.ToolFailed)
+        {
+            return KnownHosts.Ask(host => host.FailureIn(_payload)) ?? AuditResult.Failure;
+        }
 
-    // Two hosts add the exit code to the text for the model. A command can print the same words, but only against itself.
-    private static long? InLastLines(string prefix, JsonElement? text) =>
-        text?.Scalar().TrimEnd().Split('\n').TakeLast(4).Select(line => NumberAfter(prefix, line.TrimEnd('>')))
-            .LastOrDefault(code => code is not null);
+        if (KnownHosts.Ask(host => host.FailureIn(_response)) is { } stated)
+        {
+            return stated;
+        }
 
-    private static long? NumberAfter(string prefix, string? line) =>
-        line?.StartsWith(prefix, StringComparison.Ordinal) == true ? Number(line[prefix.Length..]) : null;
+        if (_error is not null || _exitCode is not (null or 0))
+        {
+            return AuditResult.Failure;
+        }
 
-    private static long? Number(string? text) => long.TryParse(text, CultureInfo.InvariantCulture, out var code) ? code : null;
+        var isExitCodeHidden = _tool.IsShell && _exitCode is null && _host.HidesExitCodes;
+        return isExitCodeHidden || IsStillRunning() ? AuditResult.Unknown : AuditResult.Success;
+    }
+
+    private bool IsStillRunning() =>
+        !_tool.IsMcp && Array.Exists(KnownHosts.All, host => host.IsInBackground(_tool.Input, _response));
+
+    private decimal? Duration() =>
+        _payload.Find(PayloadField.Duration) is { ValueKind: JsonValueKind.Number } time
+        && decimal.TryParse(time.Utf8(), NumberStyles.Float, CultureInfo.InvariantCulture, out var milliseconds)
+            ? milliseconds
+            : null;
 }

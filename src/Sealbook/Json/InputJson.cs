@@ -16,6 +16,22 @@ internal static class InputJson
         return new Utf8JsonReader(json, new JsonReaderOptions { MaxDepth = JsonText.MaxInputDepth });
     }
 
+    /// <exception cref="AuditException">It is not one JSON value within the limits.</exception>
+    public static void Require(ReadOnlySpan<byte> json)
+    {
+        var reader = Open(json);
+        try
+        {
+            reader.Read();
+            reader.Skip();
+            reader.Read();
+        }
+        catch (JsonException error)
+        {
+            throw Explain(error, reader);
+        }
+    }
+
     // The framework's own message quotes the input, which has not been redacted.
     public static AuditException Explain(JsonException error, in Utf8JsonReader reader) =>
         reader.CurrentDepth >= JsonText.MaxInputDepth - 1

@@ -24,6 +24,9 @@ internal sealed class JsonBuffer(int capacity = 256)
 
     public ReadOnlySpan<byte> Span => _bytes.AsSpan(0, Length);
 
+    /// <summary>The same bytes, valid until the next change.</summary>
+    public ReadOnlyMemory<byte> Memory => _bytes.AsMemory(0, Length);
+
     public byte[] ToArray() => Span.ToArray();
 
     public override string ToString() => Encoding.UTF8.GetString(Span);

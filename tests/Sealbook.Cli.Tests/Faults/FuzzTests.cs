@@ -73,7 +73,7 @@ public sealed class FuzzTests : IDisposable
             {
                 HookPayload.EventNameIn(input);
                 var payload = HookPayload.Read(new MemoryStream(input), new JsonBuffer());
-                return new HookCall(payload, HookHost.Require(name), new AuditEvent()).RecordAsync(
+                return new HookCall(payload, KnownHosts.Require(name), new AuditEvent()).RecordAsync(
                     HookStages.Of(payload, host.Before), () => new HookLog(log), DateTimeOffset.MaxValue, new(_ => { }, default));
             });
         }

@@ -25,7 +25,7 @@ public sealed class DenialTests : HookedShell
 
     [Theory]
     [MemberData(nameof(Host.Names), MemberType = typeof(Host))]
-    public void Bad_input_is_denied(string name)
+    public void Bad_input_is_denied_and_recorded(string name)
     {
         var host = Host.Named(name);
         var whole = host.Command(host.Before);
@@ -36,7 +36,35 @@ public sealed class DenialTests : HookedShell
         }
 
         Assert.Contains("INPUT_INVALID", host.DenialIn(Shell.Pipe("{}", "hook", name)));
-        Assert.False(Directory.Exists(Shell.Folder));
+        Assert.Equal(
+            Enumerable.Repeat<(string?, string?, string?)>(("hook.input.refused", "denied", name), 8),
+            Shell.Events.Select(record => (record.At("type"), record.At("result"), record.At("agent"))));
+    }
+
+    [Fact]
+    public void Junk_is_recorded_by_its_cause_and_size_and_a_lost_report_as_an_error()
+    {
+        var secret = Guid.NewGuid().ToString("N");
+        var junk = $"{{\"tool_input\":{{\"pin\":{secret}x";
+
+        Denied(Make with { Json = junk });
+        Assert.Equal("", Send(Claude.Command("PostToolUse") with { Json = junk }).Exits().Out);
+
+        Assert.Equal(["denied", "error"], All("hook.input.refused").Select(record => record.At("result")));
+        Assert.Equal($"{junk.Length}", Shell.Events[0].At("body.details.inputBytes"));
+        Assert.Contains("not valid JSON", Shell.Events[0].At("body.reason"));
+        Assert.DoesNotContain(secret, File.ReadAllText(Shell.ActiveFile));
+    }
+
+    [Fact]
+    public void Junk_is_denied_though_it_cannot_be_recorded()
+    {
+        File.WriteAllText(Shell.PathOf("data"), "");
+
+        var ended = Send(Make with { Json = "junk" });
+
+        Assert.Contains("INPUT_INVALID", Claude.DenialIn(ended));
+        Assert.Contains("that was not recorded", ended.Error);
     }
 
     [Fact]

@@ -21,6 +21,6 @@ internal static class HookCommand
         };
         return HookOptions.AddTo(command).Does(parsed => throw AuditException.Invalid(
             $"a host runs this with a payload on stdin; set that up with `sealbook hook install "
-            + $"{HookHost.Require(parsed.GetValue(Host)).Name}`"));
+            + $"{KnownHosts.Require(parsed.GetValue(Host)).Name}`"));
     }
 }

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Sealbook.Access;
 using Sealbook.Agents.Hooks;
+using Sealbook.Agents.Hooks.Installing;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
@@ -11,42 +13,28 @@ namespace Sealbook.Cli.Commands;
 
 internal static class HookInstallCommand
 {
-    /// <summary>
-    /// A package manager's link outlives an upgrade, which the file behind it does not. That of a .NET tool lies beside
-    /// its <c>.store</c>, whether or not that folder is on the path.
-    /// </summary>
-    private static string Program => field ??= Environment.ProcessPath is { } own
-        ? Programs.TrustedFolders.Append(own.Split("/.store/")[0])
-            .Select(folder => Path.Combine(folder, "sealbook"))
-            .FirstOrDefault(link => File.Exists(link) && Paths.Resolved(link) == own, own)
-        : throw new IOException("this program's own path is unknown");
-
     public static Command Install() => HookOptions.AddTo(Create("install", "Add Sealbook's hooks to a host's settings", Add));
 
     public static Command Uninstall() => Create("uninstall", "Take Sealbook's hooks out of a host's settings", Remove);
 
     private static Command Create(string name, string description, Action<Job> action)
     {
-        var host = new Argument<string?>("host") { Description = HookHost.Names, Arity = ArgumentArity.ZeroOrOne };
+        var hostName = new Argument<string?>("host") { Description = KnownHosts.Names, Arity = ArgumentArity.ZeroOrOne };
         var scope = new Option<string>("--scope")
         {
             Description = "project (the default: the current folder) or user (every project)",
             HelpName = "SCOPE",
         };
         var dryRun = new Option<bool>("--dry-run") { Description = "Print the settings as they would be, and change nothing" };
-        return new Command(name, description) { host, scope, dryRun }.Does(parsed =>
+        return new Command(name, description) { hostName, scope, dryRun }.Does(parsed =>
         {
-            var settings = HostSettings.Of(HookHost.Require(Input.Operand(parsed, host)));
-            var path = settings.PathFor(parsed.GetValue(scope)?.ToLowerInvariant() switch
-            {
-                null or "project" => false,
-                "user" => true,
-                _ => throw AuditException.Invalid("--scope must be project or user"),
-            });
+            var host = KnownHosts.Require(Input.Operand(parsed, hostName));
+            var path = host.Settings.PathFor(IsUser(parsed.GetValue(scope)));
             try
             {
-                var file = new SettingsFile(path, settings.AllowsComments);
-                action(new Job(parsed, settings, path, file, new(settings, file.Editor, Program), parsed.GetValue(dryRun)));
+                var file = new SettingsFile(path, host.Settings.AllowsComments);
+                var installer = new HookInstaller(host, file.Editor, OwnProgram.IsAt);
+                action(new Job(parsed, host, path, file, installer, parsed.GetValue(dryRun)));
                 return ExitCode.Done;
             }
             catch (AuditException error)
@@ -56,22 +44,31 @@ internal static class HookInstallCommand
         });
     }
 
+    private static bool IsUser(string? scope) => scope?.ToLowerInvariant() switch
+    {
+        null or "project" => false,
+        "user" => true,
+        _ => throw AuditException.Invalid("--scope must be project or user"),
+    };
+
     private static void Add(Job job)
     {
-        var (parsed, host) = (job.Parsed, job.Settings.Host.Name);
+        var parsed = job.Parsed;
+        var host = job.Host.Name;
 
         // A host runs its hooks in a folder and an environment of its own choice.
         string[] flags =
             [.. LogFlags(parsed), .. FileFlag(parsed, GlobalOptions.Config, "SEALBOOK_CONFIG"), .. HookOptions.AsWords(parsed)];
         job.Installer.Install(
-            name => WrappedCommand.Quote([Program, HookCommand.Name, host, name, .. flags]), HookOptions.Deadline(parsed));
+            name => WrappedCommand.Quote([OwnProgram.LastingPath, HookCommand.Name, host, name, .. flags]),
+            HookOptions.Deadline(parsed));
         Finish(job, job.File.Save, $"Installed the {host} hooks in", $"The {host} hooks are already in");
         if (job.Installer.IsDisabled)
         {
             Messages.Warning("that file sets disableAllHooks, so no hook runs and nothing is recorded");
         }
 
-        if (job is { IsDryRun: false, File.IsChanged: true, Settings.Advice: { } advice })
+        if (job is { IsDryRun: false, File.IsChanged: true, Host.Settings.Advice: { } advice })
         {
             Output.Line(advice);
         }
@@ -79,11 +76,11 @@ internal static class HookInstallCommand
 
     private static void Remove(Job job)
     {
-        var host = job.Settings.Host.Name;
+        var host = job.Host.Name;
         job.Installer.Uninstall();
         Action write = job.Installer.IsBare && !job.File.IsLink ? job.File.Delete : job.File.Save;
         Finish(job, write, $"Removed the {host} hooks from", $"There are no {host} hooks of Sealbook's in");
-        if (!job.File.IsChanged && job.Path != job.Settings.PathFor(isUser: true))
+        if (!job.File.IsChanged && job.Path != job.Host.Settings.PathFor(isUser: true))
         {
             Messages.Note("for those that hold in every project, add --scope user");
         }
@@ -112,13 +109,21 @@ internal static class HookInstallCommand
     private static string[] LogFlags(ParseResult parsed)
     {
         string[] log = parsed.GetValue(GlobalOptions.Log) is { } name ? [GlobalOptions.Log.Name, LogNames.Checked(name)] : [];
-        if (parsed.GivenServer() is not { } server)
+        if (parsed.GivenServer() is { } server)
         {
-            return parsed.GivenStore() is null
-                ? [.. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. log]
-                : throw AuditException.Invalid("an agent must not hold a database's password and key; give its hooks a --server");
+            return [.. ServerFlags(parsed, server), .. log];
         }
 
+        if (parsed.GivenStore() is not null)
+        {
+            throw AuditException.Invalid("an agent must not hold a database's password and key; give its hooks a --server");
+        }
+
+        return [.. PathFlag(parsed, GlobalOptions.Dir, "SEALBOOK_DIR"), .. log];
+    }
+
+    private static string[] ServerFlags(ParseResult parsed, Uri server)
+    {
         var tokenFile = FileFlag(parsed, ServerOption.TokenFile, ServerOption.TokenFileVariable);
         if (tokenFile is [])
         {
@@ -126,7 +131,7 @@ internal static class HookInstallCommand
                 $"without --token-file, the host must pass {ServerOption.TokenVariable} to its hooks, or they deny every call");
         }
 
-        return [ServerOption.Server.Name, ServerLink.Checked(server), .. tokenFile, .. log];
+        return [ServerOption.Server.Name, ServerLink.Checked(server), .. tokenFile];
     }
 
     private static string[] FileFlag(ParseResult parsed, Option<string> option, string variable)
@@ -144,5 +149,5 @@ internal static class HookInstallCommand
         (parsed.GetValue(option) ?? GlobalOptions.Variable(variable)) is { } path ? [option.Name, Paths.Absolute(path)] : [];
 
     private sealed record Job(
-        ParseResult Parsed, HostSettings Settings, string Path, SettingsFile File, HookInstaller Installer, bool IsDryRun);
+        ParseResult Parsed, HookHost Host, string Path, SettingsFile File, HookInstaller Installer, bool IsDryRun);
 }

@@ -31,16 +31,30 @@ internal static class HookOptions
         return command;
     }
 
-    public static TimeSpan Deadline(ParseResult parsed) =>
-        parsed.GetValue(DeadlineOption) is not { } text ? DefaultDeadline
-        : Duration.Parse(text) is { TotalSeconds: >= 1 and <= 3600 } span ? span
-        : throw AuditException.Invalid("--deadline must be from 1s to 1h, such as 25s or 2m");
+    public static TimeSpan Deadline(ParseResult parsed)
+    {
+        if (parsed.GetValue(DeadlineOption) is not { } text)
+        {
+            return DefaultDeadline;
+        }
+
+        return Duration.Parse(text) is { TotalSeconds: >= 1 and <= 3600 } span
+            ? span
+            : throw AuditException.Invalid("--deadline must be from 1s to 1h, such as 25s or 2m");
+    }
 
     public static AuditEvent Given(ParseResult parsed) => MemberOption.ReadAll(Members, parsed).WithDefaultUser();
 
-    public static IEnumerable<string> AsWords(ParseResult parsed) =>
-        All.SelectMany(option =>
-            (option is MemberOption member ? member.TextIn(parsed) : parsed.GetValue(option)) is { } value
-                ? new[] { option.Name, value }
-                : []);
+    public static IEnumerable<string> AsWords(ParseResult parsed)
+    {
+        foreach (var option in All)
+        {
+            var value = option is MemberOption member ? member.TextIn(parsed) : parsed.GetValue(option);
+            if (value is not null)
+            {
+                yield return option.Name;
+                yield return value;
+            }
+        }
+    }
 }

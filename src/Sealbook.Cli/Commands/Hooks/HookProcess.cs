@@ -23,7 +23,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
 
     // A mistyped flag may have swallowed an operand, and the denial must still be in the right words.
     private readonly HookHost? _named =
-        HookHost.Find(operands.ElementAtOrDefault(1)) ?? args.Select(HookHost.Find).FirstOrDefault(host => host is not null);
+        KnownHosts.Find(operands.ElementAtOrDefault(1)) ?? args.Select(KnownHosts.Find).OfType<HookHost>().FirstOrDefault();
 
     private readonly string? _eventArgument = operands.ElementAtOrDefault(2);
     private TimeSpan _deadline = HookOptions.DefaultDeadline;
@@ -42,9 +42,8 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         }
 
         var operands = args.Where((arg, i) => !arg.StartsWith('-') && (i == 0 || !TakesValue(args[i - 1]))).ToList();
-        return operands is [HookCommand.Name, ..] and not [_, "install" or "uninstall", ..] && !StandardStream.In.IsTerminal
-            ? new HookProcess(args, operands)
-            : null;
+        var isCall = operands is [HookCommand.Name, ..] and not [_, "install" or "uninstall", ..];
+        return isCall && !StandardStream.In.IsTerminal ? new HookProcess(args, operands) : null;
 
         static bool TakesValue(string arg) => arg is ['-', '-', _, ..] and not "--dry-run" && !arg.Contains('=');
     }
@@ -55,7 +54,8 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         var status = ExitCode.Done;
         try
         {
-            Record();
+            var (parsed, named) = ReadArguments();
+            status = Serve(parsed, named);
         }
         catch (Exception error)
         {
@@ -67,9 +67,38 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         return status;
     }
 
-    private void Record()
+    /// <summary>Returns the exit status.</summary>
+    private int Serve(ParseResult parsed, HookHost named)
     {
-        var (parsed, named) = ReadArguments();
+        try
+        {
+            Record(parsed, named);
+            return ExitCode.Done;
+        }
+        catch (AuditException error) when (RefusedInput.IsCause(error))
+        {
+            // The answer comes first, so that a log that hangs cannot hold it up.
+            var status = Fail(error);
+            RecordRefusal(parsed, new RefusedInput(named, error, _received.Length, IsDenied: MayBeToolStart()));
+            return status;
+        }
+    }
+
+    private void RecordRefusal(ParseResult parsed, RefusedInput refused)
+    {
+        try
+        {
+            _log ??= Open(parsed, hasToolRun: false);
+            refused.RecordAsync(_log, HookOptions.Given(parsed), _payload?.Session).Await();
+        }
+        catch (AuditException error)
+        {
+            Messages.Error(error.Code, $"that was not recorded: {error.Message}");
+        }
+    }
+
+    private void Record(ParseResult parsed, HookHost named)
+    {
         var payload = ReadInput();
         var stage = HookStages.Of(payload, _eventArgument);
 
@@ -79,7 +108,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         using var wait = new SignalledWait();
         try
         {
-            call.RecordAsync(stage, () => _log ??= Open(parsed, stage), lapse, new(wait.Start, wait.Withdrawn)).Await();
+            call.RecordAsync(stage, () => _log ??= Open(parsed, stage.IsToolEnd()), lapse, new(wait.Start, wait.Withdrawn)).Await();
         }
         catch (OperationCanceledException) when (wait.Withdrawn.IsCancellationRequested)
         {
@@ -95,8 +124,13 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         {
             var parsed = Program.Start(args);
             _ = Input.Operand(parsed, HookCommand.Event);
-            var named = HookHost.Require(Input.Operand(parsed, HookCommand.Host));
-            _deadline = parsed.Errors.Count > 0 ? throw Failure.Usage(parsed) : HookOptions.Deadline(parsed);
+            var named = KnownHosts.Require(Input.Operand(parsed, HookCommand.Host));
+            if (parsed.Errors.Count > 0)
+            {
+                throw Failure.Usage(parsed);
+            }
+
+            _deadline = HookOptions.Deadline(parsed);
             return (parsed, named);
         }
         catch (AuditException)
@@ -122,7 +156,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         return _payload = HookPayload.Read(StandardStream.In, _received);
     }
 
-    private IHookLog Open(ParseResult parsed, HookStage stage)
+    private IHookLog Open(ParseResult parsed, bool hasToolRun)
     {
         var timeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2));
         if (parsed.Remote(options => options.Timeout = timeout) is { } remote)
@@ -134,8 +168,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         site.Options.LockTimeout = _deadline / 3;
 
         // A tool that has run must have its outcome printed, which a failure to open would come before.
-        var hasRun = stage is HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied;
-        return new HookLog(AuditLog.Open(site, create: true, checkWritable: !hasRun));
+        return new HookLog(AuditLog.Open(site, create: true, checkWritable: !hasToolRun));
     }
 
     private void Watch()
@@ -160,9 +193,9 @@ internal sealed class HookProcess(string[] args, List<string> operands)
     {
         try
         {
-            var sender = _payload is null ? null : HookHost.Sender(_named, _payload);
-            Answer(HookHost.Denial(_named, sender, CallReport.Refusal(cause)).Span);
-            return HookHost.Find(operands.ElementAtOrDefault(1)) is null ? Blocks : ExitCode.Done;
+            var sender = _payload is null ? null : KnownHosts.Sender(_named, _payload);
+            Answer(KnownHosts.Denial(_named, sender, CallReport.Refusal(cause)).Span);
+            return KnownHosts.Find(operands.ElementAtOrDefault(1)) is null ? Blocks : ExitCode.Done;
         }
         catch (IOException)
         {
@@ -172,10 +205,16 @@ internal sealed class HookProcess(string[] args, List<string> operands)
 
     private bool MayBeToolStart()
     {
-        var argument = HookStages.Named(_eventArgument);
-        var stage = HookStages.Named(_payload is null ? HookPayload.EventNameIn(_received.Span) : _payload.EventName)
-            ?? argument ?? (_payload is null ? null : HookStages.Inferred(_payload));
-        return stage is null or HookStage.BeforeTool || argument == HookStage.BeforeTool;
+        var byArgument = HookStages.Named(_eventArgument);
+        if (byArgument == HookStage.BeforeTool)
+        {
+            return true;
+        }
+
+        var stage = _payload is null
+            ? HookStages.Named(HookPayload.EventNameIn(_received.Span)) ?? byArgument
+            : HookStages.Named(_payload.EventName) ?? byArgument ?? HookStages.Inferred(_payload);
+        return stage is null or HookStage.BeforeTool;
     }
 
     private void Answer(ReadOnlySpan<byte> json)

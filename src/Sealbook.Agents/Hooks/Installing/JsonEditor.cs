@@ -1,10 +1,11 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Sealbook.Json;
 
-namespace Sealbook.Agents.Hooks;
+namespace Sealbook.Agents.Hooks.Installing;
 
 /// <summary>Adds and removes values in a JSON text, in its own style, and leaves every other byte as it is.</summary>
 internal sealed class JsonEditor
@@ -16,7 +17,8 @@ internal sealed class JsonEditor
     /// <exception cref="JsonException">The text is not one JSON value.</exception>
     public JsonEditor(byte[] json, bool allowsComments)
     {
-        (Json, _allowsComments, Root) = (json, allowsComments, JsonPlace.Parse(json, allowsComments));
+        _allowsComments = allowsComments;
+        Set(json);
         _newLine = json.AsSpan().IndexOf("\r\n"u8) >= 0 ? "\r\n" : "\n";
         _step = Root.Items is [var first, ..] && IndentAt(first.Start) is { Length: > 0 and <= 16 } indent ? indent : "  ";
     }
@@ -37,7 +39,8 @@ internal sealed class JsonEditor
     /// <summary>Adds a last member to an object or, without a name, a last item to a list.</summary>
     public void Append(JsonPlace parent, string? name, JsonNode value)
     {
-        var (outer, close) = (IndentAt(parent.Start), parent.End - 1);
+        var outer = IndentAt(parent.Start);
+        var close = parent.End - 1;
         var at = Json.AsSpan(..close).TrimEnd(Blank).Length;
         var line = _newLine + (parent.Items is [.., var last] && StartsLine(last.Start) ? IndentAt(last.Start) : outer + _step);
         var text = line + (name is null ? "" : $"\"{name}\": ") + Indented(value).Replace("\n", line, StringComparison.Ordinal);
@@ -65,31 +68,39 @@ internal sealed class JsonEditor
             var isBare = start == before && Json.AsSpan(item.End..(parent.End - 1)).Trim(Blank).IsEmpty;
             Set([.. Json[..start], .. Json[(isBare ? parent.End - 1 : item.End)..]]);
         }
-        else if (CommaFrom(index > 0 ? before : item.End) is var comma && index > 0)
+        else if (index > 0)
         {
+            var comma = CommaFrom(before);
             Set([.. Json[..comma], .. Json[(comma + 1)..start], .. Json[item.End..]]);
         }
         else
         {
+            var comma = CommaFrom(item.End);
             Set([.. Json[..start], .. Json[item.End..comma], .. Json[(comma + 1)..]]);
         }
     }
 
     public override string ToString() => Encoding.UTF8.GetString(Json);
 
-    private void Set(byte[] json) => (Root, Json) = (JsonPlace.Parse(json, _allowsComments), json);
+    [MemberNotNull(nameof(Json), nameof(Root))]
+    private void Set(byte[] json)
+    {
+        Root = JsonPlace.Parse(json, _allowsComments);
+        Json = json;
+    }
 
     private int CommaFrom(int at)
     {
         while (Json[at] != ',')
         {
-            at += Json[at] != '/' ? 1
-                : Json[at + 1] == '/' ? Json.AsSpan(at).IndexOfAny("\r\n"u8)
-                : Json.AsSpan(at + 2).IndexOf("*/"u8) + 4;
+            at += Json[at] == '/' ? LengthOfComment(at) : 1;
         }
 
         return at;
     }
+
+    private int LengthOfComment(int at) =>
+        Json[at + 1] == '/' ? Json.AsSpan(at).IndexOfAny("\r\n"u8) : Json.AsSpan(at + 2).IndexOf("*/"u8) + 4;
 
     private ReadOnlySpan<byte> LineBefore(int at) => Json.AsSpan((Json.AsSpan(..at).LastIndexOf((byte)'\n') + 1)..at);
 

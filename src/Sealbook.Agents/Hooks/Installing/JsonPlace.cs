@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Sealbook.Json;
 
-namespace Sealbook.Agents.Hooks;
+namespace Sealbook.Agents.Hooks.Installing;
 
 /// <summary>A JSON value and where it stands in its text. <paramref name="Start"/> is that of its name, if it has one.</summary>
 internal sealed record JsonPlace(string? Name, JsonTokenType Kind, int Start, int ValueStart)
@@ -38,11 +38,16 @@ internal sealed record JsonPlace(string? Name, JsonTokenType Kind, int Start, in
     private static JsonPlace Read(ref Utf8JsonReader reader)
     {
         var start = (int)reader.TokenStartIndex;
-        var name = reader.TokenType == JsonTokenType.PropertyName ? reader.Text() : null;
-        _ = name is not null && reader.Read();
+        string? name = null;
+        if (reader.TokenType == JsonTokenType.PropertyName)
+        {
+            name = reader.Text();
+            reader.Read();
+        }
+
         var place = new JsonPlace(name, reader.TokenType, start, (int)reader.TokenStartIndex);
-        while (place.Kind is JsonTokenType.StartObject or JsonTokenType.StartArray && reader.Read()
-            && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray))
+        var hasItems = place.Kind is JsonTokenType.StartObject or JsonTokenType.StartArray;
+        while (hasItems && reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray))
         {
             place.Items.Add(Read(ref reader));
         }

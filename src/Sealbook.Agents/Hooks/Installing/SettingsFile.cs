@@ -3,7 +3,7 @@ using System.Text.Unicode;
 using Sealbook.Json;
 using Sealbook.Platform;
 
-namespace Sealbook.Agents.Hooks;
+namespace Sealbook.Agents.Hooks.Installing;
 
 /// <summary>A host's settings file, which is replaced whole or not at all, with its mode and its links kept.</summary>
 internal sealed class SettingsFile
@@ -18,26 +18,31 @@ internal sealed class SettingsFile
     /// <exception cref="AuditException">The file is not settings that the host could read.</exception>
     public SettingsFile(string path, bool allowsComments)
     {
-        (_path, _saved) = (path, Read(path));
+        _path = path;
+        _saved = Read(path);
         var text = _saved.AsSpan();
         _mark = text.StartsWith(TextInput.ByteOrderMark) ? [.. TextInput.ByteOrderMark] : [];
         text = text[_mark.Length..];
         _original = text.Trim(" \t\r\n"u8).IsEmpty ? [.. "{}\n"u8] : [.. text];
-        Editor = !Utf8.IsValid(text) || text.Contains((byte)0)
-            ? throw AuditException.Invalid("it is in UTF-16 or a legacy code page, which its host cannot read; save it as UTF-8")
-            : Open(_original, allowsComments);
+        if (!Utf8.IsValid(text) || text.Contains((byte)0))
+        {
+            throw AuditException.Invalid("it is in UTF-16 or a legacy code page, which its host cannot read; save it as UTF-8");
+        }
+
+        Editor = Open(_original, allowsComments);
     }
 
     public JsonEditor Editor { get; }
 
     public bool IsChanged => !Editor.Json.AsSpan().SequenceEqual(_original);
 
-    public bool IsLink => new FileInfo(_path).LinkTarget is not null;
+    public bool IsLink => Paths.IsLink(_path);
 
     public void Save()
     {
         var target = Paths.Resolved(_path);
-        using var staged = new StagedFile(Disk.Real, Directory.CreateDirectory(Disk.ParentOf(target)).FullName);
+        Disk.Real.EnsureOrdinaryFolder(Disk.ParentOf(target));
+        using var staged = new StagedFile(Disk.Real, Disk.ParentOf(target));
         staged.Write([.. _mark, .. Editor.Json]);
         if (_saved is not null)
         {
@@ -58,7 +63,7 @@ internal sealed class SettingsFile
 
     private static byte[]? Read(string path) => OpenFile.StampOf(path) switch
     {
-        null when new FileInfo(path).LinkTarget is not null => throw AuditException.Invalid("it is a link to nothing"),
+        null when Paths.IsLink(path) => throw AuditException.Invalid("it is a link to nothing"),
         null => null,
         { IsRegularFile: false } => throw AuditException.Invalid("it is not a regular file"),
         _ when new FileInfo(Paths.Resolved(path)).Length > MaxBytes =>
@@ -85,7 +90,9 @@ internal sealed class SettingsFile
 
     private void RequireReplaceable()
     {
-        if (Read(_path) is var now && (now is null != _saved is null || !now.AsSpan().SequenceEqual(_saved)))
+        var now = Read(_path);
+        var cameOrWent = (now is null) != (_saved is null);
+        if (cameOrWent || !now.AsSpan().SequenceEqual(_saved))
         {
             throw AuditException.Invalid("another program changed it meanwhile; try again");
         }
