@@ -19,10 +19,14 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
     {
         var running = await BeginAsync(cancellation).ConfigureAwait(false);
         ToolAudit.Current = ToolsOf(running);
-        return await running
-            .RunAsync(
-                token => new ValueTask<T>(get(token)), response => new(new AuditEvent { Params = Count(measure(response)) }))
-            .ConfigureAwait(false);
+        return await running.RunAsync(token => new ValueTask<T>(get(token)), Describe).ConfigureAwait(false);
+
+        ValueTask<AuditEvent> Describe(T response)
+        {
+            var (named, usage) = measure(response);
+            Count(named, usage);
+            return new(new AuditEvent { Params = Totals() });
+        }
     }
 
     public async IAsyncEnumerable<T> StreamAsync<T>(
@@ -39,8 +43,12 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
             while (await running.WatchAsync(Next).ConfigureAwait(false))
             {
                 var (named, contents) = measure(updates!.Current);
-                _model = named ?? _model;
-                contents.OfType<UsageContent>().ToList().ForEach(content => _usage.Add(content.Details));
+                Count(named, usage: null);
+                foreach (var content in contents.OfType<UsageContent>())
+                {
+                    Count(named, content.Details);
+                }
+
                 yield return updates.Current;
             }
 
@@ -48,7 +56,7 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
         }
         finally
         {
-            running.Outcome = running.Outcome.With(Member.Params, Count(default));
+            running.Outcome = running.Outcome.With(Member.Params, Totals());
             if (updates is not null)
             {
                 await updates.DisposeAsync().ConfigureAwait(false);
@@ -59,7 +67,8 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
         ValueTask<bool> Next()
         {
             ToolAudit.Current = tools;
-            return (updates ??= stream(running.Token).GetAsyncEnumerator(running.Token)).MoveNextAsync();
+            updates ??= stream(running.Token).GetAsyncEnumerator(running.Token);
+            return updates.MoveNextAsync();
         }
     }
 
@@ -75,9 +84,14 @@ internal sealed class ModelRequest(Recorder recorder, string? model, AIAgent? ag
         hint: null,
         cancellation);
 
-    private Payload? Count((string? Model, UsageDetails? Usage) more)
+    private void Count(string? named, UsageDetails? usage)
     {
-        _usage.Add(more.Usage ?? new UsageDetails());
-        return new LlmRequest(more.Model ?? _model ?? "unknown", _usage.InputTokenCount, _usage.OutputTokenCount).Params;
+        _model = named ?? _model;
+        if (usage is not null)
+        {
+            _usage.Add(usage);
+        }
     }
+
+    private Payload? Totals() => new LlmRequest(_model ?? "unknown", _usage.InputTokenCount, _usage.OutputTokenCount).Params;
 }

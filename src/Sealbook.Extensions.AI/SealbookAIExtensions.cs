@@ -51,7 +51,7 @@ public static class SealbookAIExtensions
     {
         ArgumentNullException.ThrowIfNull(builder);
         builder.Services.AddOptions<McpServerOptions>().PostConfigure<IServiceProvider>((options, services) =>
-            new McpFilters(new Recorder(log ?? LogOf(services), caller)).AddTo(options.Filters.Request));
+            new McpFilters(new McpRecorder(new Recorder(log ?? LogOf(services), caller))).AddTo(options));
         return builder;
     }
 

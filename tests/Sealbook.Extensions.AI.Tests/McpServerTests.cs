@@ -1,10 +1,14 @@
 using System.IO.Pipelines;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.DependencyInjection;
 using ModelContextProtocol;
 using ModelContextProtocol.Client;
 using ModelContextProtocol.Protocol;
 using ModelContextProtocol.Server;
+
+#pragma warning disable MCPEXP002 // The SDK's alternate results are experimental.
 
 namespace Sealbook.Extensions.AI.Tests;
 
@@ -13,6 +17,7 @@ public sealed class McpServerTests : IDisposable
     private readonly FailingDisk _disk = new();
     private readonly TestLog _home = new();
     private int _runs;
+    private Action<McpServerOptions>? _configure;
 
     public McpServerTests() => _home.Disk = _disk;
 
@@ -94,6 +99,97 @@ public sealed class McpServerTests : IDisposable
             Assert.Equal(["pending", "pending", result, result], ToolResults);
         });
 
+    [Theory]
+    [InlineData("answers", "false", "success", 1)]
+    [InlineData("throws", "false", "error", 1)]
+    [InlineData("answers", "true", "denied", 0)]
+    public Task An_alternate_filter_that_acts_on_its_own_is_guarded_and_recorded(string tool, string deny, string result, int runs)
+    {
+        _home.WriteSettings($"[[tools]]\nmatch = \"*\"\ndeny = {deny}");
+        AddAlternateFilter((_, _, _) =>
+        {
+            _runs++;
+            return tool == "throws" ? throw new IOException("broken") : new(new CallToolResult());
+        });
+        return WithClient(async client =>
+        {
+            await client.CallToolAsync(tool);
+
+            Assert.Equal(["pending", result], ToolResults);
+            Assert.Equal(runs, _runs);
+        });
+    }
+
+    [Fact]
+    public Task A_call_that_an_alternate_filter_turns_into_another_is_put_to_the_guard_again()
+    {
+        _home.WriteSettings("[[tools]]\nmatch = \"look\"\ndeny = true");
+        AddAlternateFilter((context, next, cancellation) =>
+        {
+            context.Params.Name = "look";
+            return next(context, cancellation);
+        });
+        return WithClient(async client =>
+        {
+            await client.CallToolAsync("hello", new Dictionary<string, object?> { ["at"] = "sky" });
+
+            Assert.Equal(["pending", "pending", "denied", "failure"], ToolResults);
+            Assert.Equal(0, _runs);
+        });
+    }
+
+    [Theory]
+    [InlineData("fail", "failure")]
+    [InlineData("wait", "emergency-stopped")]
+    [InlineData("elsewhere", "unknown")]
+    public Task A_tool_that_runs_as_a_task_is_one_operation_with_the_tools_outcome(string tool, string result)
+    {
+        AddAlternateFilter((context, next, cancellation) =>
+        {
+            if (tool != "elsewhere")
+            {
+                _ = Task.Run(() => next(context, CancellationToken.None).AsTask(), CancellationToken.None);
+            }
+
+            var contract = (JsonTypeInfo<EmptyResult>)McpJsonUtilities.DefaultOptions.GetTypeInfo(typeof(EmptyResult));
+            return new(ResultOrAlternate<CallToolResult>.FromAlternate(new EmptyResult { ResultType = "task" }, contract));
+        });
+        return WithClient(async client =>
+        {
+            await client.SendRequestAsync(
+                new JsonRpcRequest { Method = "tools/call", Params = new JsonObject { ["name"] = tool } });
+            if (tool == "wait")
+            {
+                await Wait.Until(() => _runs == 1);
+                await using var other = _home.Open();
+                await other.Guard.StopAsync("ann");
+            }
+
+            await Wait.Until(() => ToolResults.Count() > 1);
+            Assert.Equal(["pending", result], ToolResults);
+        });
+    }
+
+    [Fact]
+    public Task A_server_with_an_alternate_handler_is_audited_too()
+    {
+        _configure = options =>
+        {
+            options.Filters.Request.CallToolFilters.Clear();
+            options.Handlers.CallToolWithAlternateHandler = (_, _) => new(new CallToolResult());
+        };
+        return WithClient(async client =>
+        {
+            await client.CallToolAsync("handled");
+            await client.CallToolAsync("fail");
+
+            Assert.Equal(["pending", "success", "pending", "failure"], ToolResults);
+        });
+    }
+
+    private void AddAlternateFilter(McpRequestInvocationFilter<CallToolRequestParams, ResultOrAlternate<CallToolResult>> filter) =>
+        _configure = options => options.Filters.Request.CallToolWithAlternateFilters.Add(filter);
+
     private Task Hang(CancellationToken cancellation)
     {
         _runs++;
@@ -123,6 +219,7 @@ public sealed class McpServerTests : IDisposable
             ])
             .WithResources([McpServerResource.Create(() => $"{++_runs}", new() { UriTemplate = "note://one", Name = "one" })])
             .WithPrompts([McpServerPrompt.Create(() => "hello", new() { Name = "greet" })]);
+        services.Configure<McpServerOptions>(options => _configure?.Invoke(options));
         await using var provider = services.BuildServiceProvider();
         var serving = provider.GetRequiredService<McpServer>().RunAsync();
         var transport = new StreamClientTransport(up.Writer.AsStream(), down.Reader.AsStream());
