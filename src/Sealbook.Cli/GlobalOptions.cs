@@ -6,6 +6,7 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Server;
 using Sealbook.Settings;
+using Sealbook.Storage;
 
 namespace Sealbook.Cli;
 
@@ -48,9 +49,36 @@ internal static class GlobalOptions
         (name, onlyReads) => parsed.SiteOf(name, parsed.LogOptions(), onlyReads);
 
     public static LogSite SiteOf(this ParseResult parsed, string name, AuditLogOptions options, bool onlyReads) =>
-        parsed.GivenStore() is { } store ? store.Open().SiteOf(name, options, onlyReads)
-        : onlyReads ? LogSite.ForReading(parsed.Folder(name), options)
-        : LogSite.ForWriting(parsed.Folder(name), options);
+        parsed.GivenStore()?.Open().SiteOf(name, options, onlyReads)
+        ?? StoreOption.InFolder(parsed.Folder(LogNames.Default), name, options, onlyReads);
+
+    /// <summary>Advice about the log that this command names.</summary>
+    public static Advice Advice(this ParseResult parsed)
+    {
+        if (parsed.GivenServer() is { } server)
+        {
+            var url = server.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
+            return Storage.Advice.ForServer(url, parsed.GetValue(Log) ?? LogNames.Default);
+        }
+
+        return parsed.GivenStore() is { } store
+            ? Storage.Advice.ForDatabase(store.Open().Database.UrlToShow, parsed.LogName())
+            : Storage.Advice.ForFolder(Paths.Absolute(parsed.Folder()));
+    }
+
+    /// <summary>Names this command's log in each command that a message advises.</summary>
+    public static string Advising(this ParseResult parsed, string message)
+    {
+        try
+        {
+            return message.Contains("`sealbook ", StringComparison.Ordinal) ? parsed.Advice().Complete(message) : message;
+        }
+        catch (AuditException)
+        {
+            // The flags name no log, and the message may be about just that.
+            return message;
+        }
+    }
 
     /// <summary>Options under which slow upkeep runs in this process: for one that waits for it, or lives long.</summary>
     public static AuditLogOptions LogOptions(this ParseResult parsed) => new()

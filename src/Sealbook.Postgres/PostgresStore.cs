@@ -56,10 +56,7 @@ public sealed class PostgresStore : IDisposable
 
     /// <summary>The names of the logs. They are the database's word: a log that was deleted whole is not among them.</summary>
     /// <exception cref="AuditException">The database is out of reach, or refuses.</exception>
-    public IReadOnlyList<string> ListLogs() => LogSnapshot.Guarded(() => Database.HasSchema()
-        ? Database.Use(connection => connection.Query(
-            "select name from sealbook.logs where name not like '%/%' order by name", row => row.GetString(0)))
-        : []);
+    public IReadOnlyList<string> ListLogs() => LogSnapshot.Guarded(() => AllNames().FindAll(name => !LogNames.IsSetAside(name)));
 
     /// <summary>Opens a log for writing. The first use creates it, its key and, if the role may, the schema.</summary>
     /// <exception cref="AuditException">The settings are broken, or the log cannot be written.</exception>
@@ -95,13 +92,18 @@ public sealed class PostgresStore : IDisposable
 
     internal static bool IsUrl(string text) => ConnectionText.IsUrl(text);
 
+    /// <summary>With those that were set aside.</summary>
+    internal List<string> AllNames() => Database.HasSchema()
+        ? Database.Use(connection => connection.Query("select name from sealbook.logs order by name", row => row.GetString(0)))
+        : [];
+
     internal LogSite SiteOf(string log, AuditLogOptions? options, bool onlyReads)
     {
-        _ = onlyReads ? LogNames.CheckedForReading(log) : LogNames.Checked(log);
+        var name = onlyReads ? LogNames.CheckedForReading(log) : LogNames.Checked(log);
         try
         {
             options ??= new AuditLogOptions();
-            var store = new PostgresLogStore(Database, log, options.StateFolder ?? Paths.DefaultState, options.Disk);
+            var store = new PostgresLogStore(Database, name, options.StateFolder ?? Paths.DefaultState, options.Disk);
             var site = new LogSite(store, options, onlyReads);
             store.Rewritten += new IndexScrubber(site).Expect;
             return site;

@@ -28,31 +28,50 @@ internal static class StoreOption
             throw AuditException.Invalid($"a database goes in --store or {Variable}, and not in --dir or SEALBOOK_DIR");
         }
 
-        url = folder is null ? url ?? GlobalOptions.Variable(Variable)
-            : url is null ? null
-            : throw AuditException.Invalid("--dir and --store each name the log; give one of them");
+        if (folder is not null)
+        {
+            return url is null ? null : throw AuditException.Invalid("--dir and --store each name the log; give one of them");
+        }
+
+        url ??= GlobalOptions.Variable(Variable);
         return url is null ? null : StoreAddress.Parse(url);
     }
 
     public static string LogName(this ParseResult parsed, StoreAddress? store)
     {
         var flag = parsed.GetValue(GlobalOptions.Log);
-        return flag is not null && store?.Log is not null && flag != store.Log
-            ? throw AuditException.Invalid("--log and the end of the store's URL name different logs")
-            : store is null ? LogNames.Checked(flag ?? LogNames.Default)
-            : LogNames.CheckedForReading(flag ?? store.Log ?? LogNames.Default);
+        if (flag is not null && store?.Log is not null && flag != store.Log)
+        {
+            throw AuditException.Invalid("--log and the end of the store's URL name different logs");
+        }
+
+        return LogNames.CheckedForReading(flag ?? store?.Log ?? LogNames.Default);
+    }
+
+    /// <summary>The database at a place that the user typed. Null for a folder.</summary>
+    public static StoreAddress? StoreAt(string place)
+    {
+        if (IsUrl(place))
+        {
+            return StoreAddress.Parse(place);
+        }
+
+        // A mistyped URL must not be quoted as a folder, since it may hold a password.
+        return place.Contains("://", StringComparison.Ordinal)
+            ? throw AuditException.Invalid("give a folder or a postgres:// URL")
+            : null;
     }
 
     /// <summary>The log at a place that the user typed: a folder or a URL.</summary>
     public static LogSite SiteAt(this ParseResult parsed, string place, bool onlyReads)
     {
-        // A mistyped URL must not be quoted as a folder, since it may hold a password.
-        var store = IsUrl(place) ? StoreAddress.Parse(place)
-            : place.Contains("://", StringComparison.Ordinal) ? throw AuditException.Invalid("give a folder or a postgres:// URL")
-            : null;
-        var (name, options) = (parsed.LogName(store), parsed.LogOptions());
-        return store is not null ? store.Open().SiteOf(name, options, onlyReads)
-            : onlyReads ? LogSite.ForReading(LogNames.FolderOf(name, place), options)
-            : LogSite.ForWriting(LogNames.FolderOf(name, place), options);
+        var store = StoreAt(place);
+        var name = parsed.LogName(store);
+        return store?.Open().SiteOf(name, parsed.LogOptions(), onlyReads) ?? InFolder(place, name, parsed.LogOptions(), onlyReads);
     }
+
+    /// <summary>One of the logs of a folder. What was set aside can only be read.</summary>
+    public static LogSite InFolder(string folder, string name, AuditLogOptions options, bool onlyReads) => onlyReads
+        ? LogSite.ForReading(LogNames.FolderOf(name, folder), options)
+        : LogSite.ForWriting(LogNames.FolderOf(LogNames.Checked(name), folder), options);
 }

@@ -1,11 +1,10 @@
 using Sealbook.Checking;
 using Sealbook.Format;
-using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Postgres.Storage;
 using Sealbook.Proofs;
 using Sealbook.Reading;
-using Sealbook.Sealing;
+using Sealbook.Site;
 using Sealbook.Storage;
 using Sealbook.Trust;
 using Sealbook.Verification;
@@ -14,208 +13,235 @@ using Sealbook.Writing;
 
 namespace Sealbook.Postgres.Copying;
 
-/// <summary>What a copy did.</summary>
-/// <param name="Report">The check of the copy.</param>
-/// <param name="Root">The root of both logs.</param>
-/// <param name="IsMoved">Whether the copy is now the one that is written.</param>
-/// <param name="SetAside">Where an earlier state of the log, which was in the way, is now.</param>
-internal sealed record CopyResult(VerificationReport Report, Hash Root, bool IsMoved, string? SetAside);
-
 /// <summary>
 /// Copies a log between any two stores, byte for byte: verify, copy, verify the copy, and only then hand over. A log that two
 /// places took writes for would fork, so at every step at most one of them does.
 /// </summary>
 internal sealed class LogCopy(LogSite source, LogSite target, IProgress<double>? progress)
 {
-    private const int BatchBytes = 4 * 1024 * 1024;
+    private string From => source.Store.Location;
 
-    private readonly JsonBuffer _batch = new();
+    private string To => target.Store.Location;
 
-    /// <param name="move">False leaves the source as the one that is written. So does a machine without the log's key.</param>
-    /// <exception cref="AuditException">Either does not verify, the target holds something else, or the source grew.</exception>
-    public CopyResult Run(bool move)
-    {
-        RequireApart();
-        var original = Verified(source, vkey: null, "so it is not copied");
-        var cosigned = LogSnapshot.Guarded(() => new CosignatureStore(source).ReadAll());
-        using var snapshot = LogSnapshot.Open(source);
-        var known = move ? KeyHolder(original) : null;
-        var setAside = LogWriter.FailClosed(() => Transfer(snapshot, known));
-        LogWriter.FailClosed(() =>
-        {
-            cosigned.ForEach(new CosignatureStore(target).SaveCopy);
-            return true;
-        });
-
-        var report = Verified(target, original.TrustedVkey, "although the source did; run the copy again");
-        using var copy = LogSnapshot.Open(target);
-        if (!copy.LastLine.AsSpan().SequenceEqual(snapshot.LastLine))
-        {
-            throw AuditException.WriteFailed($"{target.Store.Location} does not end as the source does; run the copy again");
-        }
-
-        var root = LogSnapshot.Guarded(() =>
-            SegmentCheck.Run(copy.Segments[^1], CheckPlan.ForTail(copy.Trust.FindChecker, anchor: null)).Edge.Root());
-        var isMoved = known is not null && LogWriter.FailClosed(() => HandOver(known, snapshot.Size));
-        return new CopyResult(report, root, isMoved, setAside);
-    }
-
-    private static VerificationReport Verified(LogSite site, string? vkey, string consequence)
-    {
-        var options = new VerifyOptions { Vkey = vkey, AcceptBreak = true, Quorum = 0 };
-        var report = new LogAudit(site, options).Run(CancellationToken.None);
-        return report.Damage is null
-            ? report
-            : throw new AuditException(
-                ErrorCodes.LogDamaged, $"{site.Store.Location} does not verify, {consequence}: {report.Damage}");
-    }
-
-    private static IStoreWriter Lock(LogSite site) => site.Store is PostgresLogStore database
-        ? database.LockEvenIfFrozen(site.Options.LockTimeout)
-        : site.Store.Lock(site.Options.LockTimeout, create: true)!;
-
-    private void RequireApart()
+    public static void RequireApart(LogSite source, LogSite target)
     {
         var (from, to) = (source.Store.Location, target.Store.Location);
+        if (from == to)
+        {
+            throw AuditException.Invalid($"{from} cannot be copied onto itself");
+        }
+
         var areFolders = !source.Store.IsShared && !target.Store.IsShared;
-        if (from == to || (areFolders && (Paths.IsInside(from, to) || Paths.IsInside(to, from))))
+        if (areFolders && (Paths.IsInside(from, to) || Paths.IsInside(to, from)))
         {
             throw AuditException.Invalid($"{from} cannot be copied onto itself, or a folder inside or around it");
         }
     }
 
+    /// <param name="move">False leaves the source as the one that is written. So does a machine without the log's key.</param>
+    /// <exception cref="AuditException">Either does not verify, the target holds something else, or the source grew.</exception>
+    public CopyResult Run(bool move) => LogWriter.FailClosed(() =>
+    {
+        var original = CheckSource();
+        if (!move || KeyHolder(original) is not { } known)
+        {
+            return Copy(original, becomesTheLog: false);
+        }
+
+        if (!IsInUse(source) && LostAfter(original) > 0)
+        {
+            throw AuditException.Invalid(
+                $"{From} is an old copy: the log went on at {known.Location}. Copy that one, or add --backup, or if that one "
+                + "is lost, --restore");
+        }
+
+        var copy = Copy(original, becomesTheLog: true);
+        HandOver(known, copy.Report.Records);
+        return copy with { IsMoved = true };
+    });
+
+    /// <summary>Makes the copy the log, and leaves the source as it is. The anchor stays, so a loss still shows.</summary>
+    /// <exception cref="AuditException">As for <see cref="Run"/>, or the key is not here, or the log is not lost.</exception>
+    public CopyResult Restore() => LogWriter.FailClosed(() =>
+    {
+        var original = CheckSource();
+        var known = KeyHolder(original) ?? throw AuditException.Invalid(
+            $"this machine has no key for {From}; give the --keys that were saved with this backup, or restore the config "
+            + "folder first");
+        RequireLost(known);
+        var copy = Copy(original, becomesTheLog: true);
+        Relocate(known);
+        Unfreeze();
+        return copy with { IsMoved = true, Lost = LostAfter(copy.Report) };
+    });
+
+    private static VerificationReport Check(LogSite site, string? vkey) =>
+        new LogAudit(site, new VerifyOptions { Vkey = vkey, AcceptBreak = true, Quorum = 0 }).Run(CancellationToken.None);
+
+    private static AuditException Unverified(LogSite site, string consequence, Damage damage) =>
+        new(ErrorCodes.LogDamaged, $"{site.Store.Location} does not verify, {consequence}: {damage}");
+
+    private static bool IsInUse(LogSite site) => site.Keyring.OriginAt(site.Store) is not null;
+
+    private static IStoreWriter Lock(LogSite site) => site.Store is PostgresLogStore database
+        ? database.LockEvenIfFrozen(site.Options.LockTimeout)
+        : site.Store.Lock(site.Options.LockTimeout, create: true)!;
+
+    private VerificationReport CheckSource()
+    {
+        RequireApart(source, target);
+        var report = Check(source, vkey: null);
+        return report.Damage is null ? report : throw Unverified(source, "so it is not copied", report.Damage);
+    }
+
     private KnownLog? KeyHolder(VerificationReport report)
     {
         var known = source.Keyring.Find(report.Origin!);
-        using var signer = known?.SigningKeys.Find(report.Vkey!);
-        return signer is null ? null : known;
+        return known?.SigningKeys.FindFile(report.Vkey!) is null ? null : known;
     }
 
-    private string? Transfer(LogSnapshot snapshot, KnownLog? known)
+    private long LostAfter(VerificationReport report) =>
+        Math.Max(0, (new LocalTrust(source).ReadAnchor(report.Origin)?.Size ?? 0) - report.Records);
+
+    private void RequireLost(KnownLog known)
+    {
+        var isWrittenHere = File.Exists(known.AnchorPath);
+        var isStillThere = known.Location != To && source.Store.OriginAt(known.Location) == known.Origin;
+        if (IsInUse(source) || (isWrittenHere && isStillThere))
+        {
+            throw AuditException.Invalid(
+                $"the log is still in use at {known.Location}, and a second one would fork it. Move it without --restore, or "
+                + "try the backup out in another home");
+        }
+    }
+
+    private CopyResult Copy(VerificationReport original, bool becomesTheLog)
+    {
+        var cosigned = LogSnapshot.Guarded(() => new CosignatureStore(source).ReadAll());
+        using var snapshot = LogSnapshot.Open(source);
+        var setAside = Transfer(snapshot, becomesTheLog);
+        cosigned.ForEach(new CosignatureStore(target).SaveCopy);
+
+        // Back in the log's own place, a backup falls short of the anchor. That is no fault of the copy.
+        var report = Check(target, original.TrustedVkey);
+        var isOnlyBehind = report.Damage?.Kind == DamageKind.Truncated && LostAfter(report) > 0;
+        if (report.Damage is not null && !isOnlyBehind)
+        {
+            throw Unverified(target, "although the source did; run the copy again", report.Damage);
+        }
+
+        using var copy = LogSnapshot.Open(target);
+        if (!copy.LastLine.AsSpan().SequenceEqual(snapshot.LastLine))
+        {
+            throw AuditException.WriteFailed($"{To} does not end as the source does; run the copy again");
+        }
+
+        var root = SegmentCheck.Run(copy.Segments[^1], CheckPlan.ForTail(copy.Trust.FindChecker, anchor: null)).Edge.Root();
+        return new CopyResult(From, To, report, root, copy.LastLine) { SetAside = setAside, Advice = target.Store.Advice };
+    }
+
+    private string? Transfer(LogSnapshot snapshot, bool becomesTheLog)
     {
         var remembered = target.Keyring.OriginAt(target.Store);
         if (remembered is not null && remembered != snapshot.Origin)
         {
-            throw AuditException.Invalid($"this machine remembers another log at {target.Store.Location}; choose another place");
+            throw AuditException.Invalid($"this machine remembers another log at {To}; choose another place");
         }
 
-        if (known is not null && snapshot.Trust.Origin is null && snapshot.Trust.ReadAnchor(known.Origin)?.Size > snapshot.Size)
-        {
-            throw AuditException.Invalid(
-                $"{source.Store.Location} is an old copy: the log went on at {known.Location}. Copy that one, or add --backup");
-        }
-
+        var isCopiedAlready = TargetHolds(snapshot);
         using var writer = Lock(target);
         RequireEarlierState(writer.Newest, snapshot);
-        if (known is null && (remembered is not null || writer is PostgresWriter { Newest: not null, IsFrozen: false }))
+        var isWritten = remembered is not null || writer is PostgresWriter { Newest: not null, IsFrozen: false };
+        if (isWritten && !becomesTheLog)
         {
-            throw AuditException.Invalid($"{target.Store.Location} is being written, so it cannot hold a backup");
+            throw AuditException.Invalid($"{To} is being written, so it cannot hold a backup");
         }
 
-        string? setAside = null;
-        if (writer is PostgresWriter database)
+        if (isCopiedAlready)
         {
-            database.AllOrNothing(() =>
-            {
-                setAside = Replace(writer, snapshot);
-                database.SetFrozen(true);
-            });
+            return null;
+        }
+
+        if (writer is not PostgresWriter database)
+        {
+            return Replace(writer, snapshot);
+        }
+
+        return database.AllOrNothing(() =>
+        {
+            var setAside = Replace(database, snapshot);
+            database.SetFrozen(true);
             return setAside;
-        }
+        });
+    }
 
-        return Replace(writer, snapshot);
+    // A log that has not changed since the last backup is not set aside and copied once more.
+    private bool TargetHolds(LogSnapshot snapshot)
+    {
+        using var segments = target.Store.Snapshot();
+        return segments.Count > 0
+            && SegmentTail.LastCommit(segments[^1]).Line.AsSpan().SequenceEqual(snapshot.LastLine)
+            && Check(target, vkey: null).Damage is null;
     }
 
     // The leaf of a record depends on every record before it.
     private void RequireEarlierState(Segment? newest, LogSnapshot snapshot)
     {
-        using var cursor = snapshot.Cursor();
-        if (newest is not null
-            && !(RecordLine.TryParse(SegmentTail.LastCommit(newest).Line, out var last) && cursor.MoveTo(last.Seq)
-                && RecordLine.TryParse(cursor.Line, out var same) && same.Leaf() == last.Leaf()))
+        if (newest is null)
         {
-            throw AuditException.Invalid(
-                $"{target.Store.Location} holds records that {source.Store.Location} does not; choose an empty place");
+            return;
+        }
+
+        using var cursor = snapshot.Cursor();
+        var isEarlier = RecordLine.TryParse(SegmentTail.LastCommit(newest).Line, out var last)
+            && cursor.MoveTo(last.Seq)
+            && RecordLine.TryParse(cursor.Line, out var same)
+            && same.Leaf() == last.Leaf();
+        if (!isEarlier)
+        {
+            throw AuditException.Invalid($"{To} holds records that {From} does not; choose an empty place");
         }
     }
 
     private string? Replace(IStoreWriter writer, LogSnapshot snapshot)
     {
         var setAside = writer.Newest is null ? null : writer.Quarantine($"replaced-{Draft.NewId(target.Now).ToLowerInvariant()}");
-        foreach (var segment in snapshot.Segments)
-        {
-            var isNewest = segment == snapshot.Segments[^1];
-            var lastTime = Write(writer, segment, isNewest ? snapshot.End : long.MaxValue, snapshot.Size);
-            if (segment.IsClosed)
-            {
-                writer.CloseSegment(DateOnly.FromDateTime(lastTime.UtcDateTime));
-            }
-        }
-
+        new SegmentTransfer(snapshot, writer, progress).Run();
         return setAside;
     }
 
-    // On files a batch ends with a signature if it can, so that a copy which is cut short reads as an earlier state.
-    // A database takes all of them in one transaction.
-    private DateTimeOffset Write(IStoreWriter writer, Segment segment, long end, long total)
-    {
-        using var lines = new LineReader(segment.Open(), bufferSize: 256 * 1024);
-        var (batch, time, isOpen) = (_batch, default(DateTimeOffset), false);
-        var unsignedBytes = writer is PostgresWriter ? BatchBytes : 16 * BatchBytes;
-        while (lines.Offset < end && lines.MoveNext())
-        {
-            time = RecordLine.TryParse(lines.Current, out var record)
-                ? record.Time
-                : throw new InvalidDataException($"{segment.Name} changed after it was checked");
-            if (batch.Raw(lines.Current).NewLine().Length >= (record.Sig.IsEmpty ? unsignedBytes : BatchBytes))
-            {
-                Flush();
-            }
-        }
-
-        Flush();
-        return time;
-
-        void Flush()
-        {
-            if (!isOpen)
-            {
-                writer.OpenSegment(batch.Span);
-            }
-            else if (batch.Length > 0)
-            {
-                writer.Append(batch.Span);
-            }
-
-            progress?.Report((double)(segment.FirstSeq + lines.Number) / total);
-            isOpen = true;
-            batch.Rewind();
-        }
-    }
-
     /// <summary>A crash leaves the source, the copy or neither taking writes, and running the copy again finishes it.</summary>
-    private bool HandOver(KnownLog known, long size)
+    private void HandOver(KnownLog known, long size)
     {
         using (var old = Lock(source))
         {
             if (old.Newest is null || RecordLine.SeqOf(SegmentTail.LastCommit(old.Newest).Line) + 1 != size)
             {
                 throw AuditException.WriteFailed(
-                    $"{source.Store.Location} was written during the copy, and is still the log. Stop its writers first");
+                    $"{From} was written during the copy, and is still the log. Stop its writers first");
             }
 
             (old as PostgresWriter)?.SetFrozen(true);
-            new KnownLog(source.Keyring, known.TrustedVkey, target.Store.Location).Save();
-            foreach (var place in Keyring.NamesOf(source.Store).Append(known.Location))
-            {
-                source.Keyring.ForgetPlace(place, known.Origin);
-            }
-
-            target.Keyring.Remember(target.Store, known.Origin);
+            Relocate(known);
         }
 
+        Unfreeze();
+    }
+
+    private void Relocate(KnownLog known)
+    {
+        new KnownLog(source.Keyring, known.TrustedVkey, To).Save();
+        foreach (var place in Keyring.NamesOf(source.Store).Append(known.Location))
+        {
+            source.Keyring.ForgetPlace(place, known.Origin);
+        }
+
+        target.Keyring.Remember(target.Store, known.Origin);
+    }
+
+    private void Unfreeze()
+    {
         using var current = Lock(target);
         (current as PostgresWriter)?.SetFrozen(false);
-        return true;
     }
 }

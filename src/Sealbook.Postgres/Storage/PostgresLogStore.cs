@@ -20,7 +20,9 @@ internal sealed class PostgresLogStore : ILogStore
 
     public PostgresLogStore(Database database, string log, string stateFolder, Disk disk)
     {
-        (_database, _log, _writer) = (database, log, new PostgresWriter(database, log));
+        _database = database;
+        _log = log;
+        _writer = new PostgresWriter(database, log);
         Location = $"{database.Address}#{log}";
         var folder = Sha256.Of(Encoding.UTF8.GetBytes(Location)).ToHex()[..32];
         _local = new FileLogStore(Path.Combine(stateFolder, "postgres", folder), disk);
@@ -36,6 +38,8 @@ internal sealed class PostgresLogStore : ILogStore
     public IReadOnlyList<string> Aliases => [];
 
     public bool IsShared => true;
+
+    public Advice Advice => Advice.ForDatabase(_database.UrlToShow, _log);
 
     public string CacheFolder => _local.CacheFolder;
 

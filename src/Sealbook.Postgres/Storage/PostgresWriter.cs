@@ -93,14 +93,15 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
     public void SetFrozen(bool isFrozen) => Durably("select sealbook.set_frozen($1, $2)", log, isFrozen);
 
     /// <summary>Makes one transaction of many steps, so that a log that is copied in appears whole or not at all.</summary>
-    public void AllOrNothing(Action steps)
+    public T AllOrNothing<T>(Func<T> steps)
     {
         try
         {
             _isAllOrNothing = true;
             Use(connection => connection.Execute("begin"));
-            steps();
+            var result = steps();
             Durably("commit");
+            return result;
         }
         catch
         {

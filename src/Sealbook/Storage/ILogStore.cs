@@ -15,6 +15,9 @@ internal interface ILogStore : IDisposable
     /// <summary>Whether other machines, each with an anchor of its own, may write to it too.</summary>
     bool IsShared => false;
 
+    /// <summary>How messages tell a person to act on this log.</summary>
+    Advice Advice => Advice.ForFolder(Aliases is [var given, ..] ? given : Location);
+
     /// <summary>A local folder for derived files. It may be missing, read-only or edited.</summary>
     string CacheFolder { get; }
 

@@ -32,7 +32,7 @@ internal sealed class Keyring(string configFolder, string stateFolder, string? k
         : Find(origin) ?? throw new AuditException(
             ErrorCodes.KeyInvalid,
             $"the keys of the log at {store.Location} are gone from {FolderOf(origin)}. "
-            + "Restore them, or run `sealbook repair --reason TEXT` to start again");
+            + $"Restore them, or run {store.Advice.Repair} to start again");
 
     public string? OriginAt(ILogStore store) => NamesOf(store).Select(ReadPlace).FirstOrDefault(origin => origin is not null);
 

@@ -4,6 +4,7 @@ using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Redaction;
 using Sealbook.Sealing;
+using Sealbook.Storage;
 
 namespace Sealbook.Trust;
 
@@ -85,7 +86,7 @@ internal sealed class KnownLog(Keyring keyring, string trustedVkey, string locat
     private byte[] Derive(string purpose)
     {
         _secret ??= KeyFile.ReadSecret(SecretPath) ?? throw new AuditException(
-            ErrorCodes.KeyInvalid, $"{SecretPath} is missing. Restore it, or run `sealbook repair --reason TEXT` to start again");
+            ErrorCodes.KeyInvalid, $"{SecretPath} is missing. Restore it, or run {Advice.For(location).Repair} to start again");
         return Sha256.Hmac(_secret.AsSpan(0, 32), Encoding.UTF8.GetBytes($"sealbook {purpose}"));
     }
 }

@@ -14,11 +14,14 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
 
     /// <summary>The private key with that name, or null when this machine does not hold it.</summary>
     public ISigner? Find(string vkey) =>
-        SealKey.NameOf(vkey) == origin
-            ? new[] { OwnPath(vkey), SuccessorPath(vkey), keyring.KeyPath }
-                .Select(path => ReadIfNamed(path, vkey))
-                .FirstOrDefault(key => key is not null)
-            : null;
+        PlacesOf(vkey).Select(path => ReadIfNamed(path, vkey)).FirstOrDefault(key => key is not null);
+
+    /// <summary>The file that holds the private key with that name.</summary>
+    public string? FindFile(string vkey) => Array.Find(PlacesOf(vkey), path =>
+    {
+        using var key = ReadIfNamed(path, vkey);
+        return key is not null;
+    });
 
     /// <summary>Where the key is kept when <c>key_path</c> has no say.</summary>
     public string OwnPath(string vkey) =>
@@ -102,6 +105,9 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
             return false;
         }
     }
+
+    private string?[] PlacesOf(string vkey) =>
+        SealKey.NameOf(vkey) == origin ? [OwnPath(vkey), SuccessorPath(vkey), keyring.KeyPath] : [];
 
     private string? SuccessorPath(string vkey) => keyring.KeyPath is { } given ? $"{given}.{SealKey.IdOf(vkey)}" : null;
 }

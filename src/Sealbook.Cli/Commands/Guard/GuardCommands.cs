@@ -45,7 +45,7 @@ internal static class GuardCommands
             }
             else
             {
-                Output.Line(done.Text);
+                Output.Line(parsed.Advising(done.Text));
             }
 
             return ExitCode.Done;
@@ -108,5 +108,5 @@ internal static class GuardCommands
     /// <summary>Tells whoever started a command why it has not gone ahead yet.</summary>
     public static void SayWaiting(AwaitedConfirmation awaited) => Messages.Note(
         $"waiting until {GuardView.Time(awaited.ExpiresAt)} for a Tier {(int)awaited.Tier} confirmation: "
-        + $"sealbook approve {awaited.Id}");
+        + Messages.Advising($"`sealbook approve {awaited.Id}`").Trim('`'));
 }
