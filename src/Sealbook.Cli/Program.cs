@@ -45,11 +45,15 @@ internal static class Program
         }
     }
 
-    private static int Invoke(ParseResult parsed) => parsed.Invoke(new InvocationConfiguration
+    private static int Invoke(ParseResult parsed)
     {
-        EnableDefaultExceptionHandler = false,
-        ProcessTerminationTimeout = null,
-        Output = Output.Text,
-        Error = Messages.Text,
-    });
+        SpanWarnings.Print(parsed);
+        return parsed.Invoke(new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = null,
+            Output = Output.Text,
+            Error = Messages.Text,
+        });
+    }
 }

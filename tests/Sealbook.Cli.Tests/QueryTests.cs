@@ -34,6 +34,22 @@ public sealed class QueryTests : IDisposable
         }
     }
 
+    [Fact]
+    public void Every_flag_reads_a_span_alike_and_warns_of_what_may_be_months()
+    {
+        var twoHoursAgo = DateTimeOffset.UtcNow.AddHours(-2).ToUnixTimeSeconds();
+        _shell.Pipe($$"""{"tool":"old","at":{{twoHoursAgo}}} {"tool":"new"}""", "record").Exits();
+
+        var recent = _shell.Run("list", "--since", "1H30M", "--format", "jsonl").Exits();
+        var fortnight = _shell.Run("keys", "create", "--ttl", "2w", "--format", "json").Exits();
+
+        Assert.Equal(("new", "", ""), (recent.Json.At("tool"), recent.Error, fortnight.Error));
+        var lifetime = DateTimeOffset.Parse(fortnight.Json.At("permissions.expiresAt")!) - DateTimeOffset.UtcNow;
+        Assert.Equal(14, Math.Round(lifetime.TotalDays));
+        Assert.Contains("warning: --ttl 1M is 1m", _shell.Run("keys", "create", "--ttl", "1M").Exits().Error);
+        Assert.Contains("warning: --since 3M is 3m", _shell.Run("list", "--since", "3M", "--since", "60w").Exits().Error);
+    }
+
     [Theory]
     [InlineData(40)]
     [InlineData(80)]

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Settings;
 
 namespace Sealbook.Query.Filters;
 
@@ -29,7 +30,7 @@ internal static class TimeText
         }
 
         throw AuditException.Invalid(
-            $"--{name} must be a span such as 30m, 24h, 7d or 2w; today, yesterday or all; a date such as 2026-01-31; "
+            $"--{name} must be a span such as 1h30m, 24h, 7d or 2w; today, yesterday or all; a date such as 2026-01-31; "
             + "or a time such as 2026-01-31T09:30:00Z");
     }
 
@@ -39,47 +40,41 @@ internal static class TimeText
 
     private static DateTimeOffset? Parse(string text, bool isEnd, TimeProvider time)
     {
-        if (text is "ALL" or "NOW")
+        if (text == "NOW")
         {
-            return text == "NOW" ? time.GetUtcNow() : isEnd ? DateTimeOffset.MaxValue : DateTimeOffset.MinValue;
+            return time.GetUtcNow();
         }
 
-        if (Span(text) is { } span)
+        if (text == "ALL")
+        {
+            return isEnd ? DateTimeOffset.MaxValue : DateTimeOffset.MinValue;
+        }
+
+        if (Duration.ParseAnyLength(text) is { } span)
         {
             return time.GetUtcNow() - span;
         }
 
         if (Day(text, time) is { } day)
         {
-            return !isEnd ? FromLocal(day, time.LocalTimeZone)
-                : day == DateTime.MaxValue.Date ? DateTimeOffset.MaxValue
-                : FromLocal(day.AddDays(1), time.LocalTimeZone).AddTicks(-1);
+            return isEnd ? EndOf(day, time.LocalTimeZone) : FromLocal(day, time.LocalTimeZone);
         }
 
-        return DateTime.TryParseExact(text.Replace(' ', 'T'), LocalFormats, CultureInfo.InvariantCulture, default, out var local)
-            ? FromLocal(local, time.LocalTimeZone)
-            : text.Length >= EpochDigits ? MemberValue.ParseTime(text) : null;
-    }
-
-    private static DateTime? Day(string text, TimeProvider time) =>
-        text is "TODAY" or "YESTERDAY" ? time.GetLocalNow().Date.AddDays(text == "TODAY" ? 0 : -1)
-        : DateTime.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, default, out var day) ? day
-        : null;
-
-    private static TimeSpan? Span(string text)
-    {
-        var seconds = text.LastOrDefault() switch
+        if (DateTime.TryParseExact(text.Replace(' ', 'T'), LocalFormats, CultureInfo.InvariantCulture, default, out var local))
         {
-            'S' => 1,
-            'M' => 60,
-            'H' => 3600,
-            'D' => 86_400,
-            'W' => 604_800,
-            _ => 0,
-        };
-        return
-            seconds > 0 && decimal.TryParse(text[..^1], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var n)
-            ? TimeSpan.FromSeconds((double)(n * seconds))
-            : null;
+            return FromLocal(local, time.LocalTimeZone);
+        }
+
+        return text.Length >= EpochDigits ? MemberValue.ParseTime(text) : null;
     }
+
+    private static DateTimeOffset EndOf(DateTime day, TimeZoneInfo zone) =>
+        day == DateTime.MaxValue.Date ? DateTimeOffset.MaxValue : FromLocal(day.AddDays(1), zone).AddTicks(-1);
+
+    private static DateTime? Day(string text, TimeProvider time) => text switch
+    {
+        "TODAY" => time.GetLocalNow().Date,
+        "YESTERDAY" => time.GetLocalNow().Date.AddDays(-1),
+        _ => DateTime.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, default, out var day) ? day : null,
+    };
 }
