@@ -21,7 +21,8 @@ public sealed partial class AuditLog
     }
 
     /// <summary>
-    /// Applies the retention policy now. Unlike the automatic pass, this does not wait after a jump of the clock.
+    /// Applies the retention policy now. Unlike the automatic pass, this goes by the clock after a jump, unless the
+    /// machine's uptime disproves it. <see cref="RetentionReport.Warnings"/> tells of either.
     /// </summary>
     /// <exception cref="AuditException">The log cannot be written, or does not verify.</exception>
     public async Task<RetentionReport> RetainAsync(CancellationToken cancellationToken = default) =>
@@ -31,13 +32,13 @@ public sealed partial class AuditLog
     /// <exception cref="AuditException">The log cannot be read, or does not verify.</exception>
     public async Task<RetentionReport> PreviewRetentionAsync(CancellationToken cancellationToken = default)
     {
-        var (head, stale) = await Committer
+        var preview = await Committer
             .SubmitAsync(
-                commit => (HeadView.Of(commit.Head), RetentionPass.CountStale(Site, commit.Head)),
+                commit => RetentionPass.PreparePreview(
+                    Site, Writer.Known, commit.Head, ClockTrust.UnlessDisproved, cancellationToken),
                 cancellation: cancellationToken)
             .ConfigureAwait(false);
-        return await Task.Run(() => RetentionPass.Preview(Site, Writer.Known, head, stale, cancellationToken), cancellationToken)
-            .ConfigureAwait(false);
+        return await Task.Run(preview, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>

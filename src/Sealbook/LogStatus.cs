@@ -34,6 +34,9 @@ internal sealed class LogStatus
 
     public string? MaintenanceError { get; private set; }
 
+    /// <summary>Why retention waits.</summary>
+    public List<string> ClockWarnings { get; private set; } = [];
+
     /// <summary>Null when <see cref="Head"/> is.</summary>
     public GuardStatus? Guard { get; private set; }
 
@@ -65,7 +68,8 @@ internal sealed class LogStatus
             .Add("openOperations", Head?.State.Open.Count)
             .Add("settings", site.SettingsFile)
             .AddObject("retention", site.Settings.Retention, (retention, members) => members.Add("enabled", retention.Enabled)
-                .Add("summarizeAfterDays", retention.SummarizeAfterDays).Add("keepDays", retention.KeepDays))
+                .Add("summarizeAfterDays", retention.SummarizeAfterDays).Add("keepDays", retention.KeepDays)
+                .Add("warnings", ClockWarnings))
             .Add("maintenanceError", MaintenanceError)
             .AddObject("guard", Guard, GuardStatus.Write)
             .AddObjects("notifications", Deliveries, DeliveryStatus.Write)
@@ -98,6 +102,7 @@ internal sealed class LogStatus
             using var writer = LogWriter.Open(site, create: false);
             Head = writer.Probe();
             MaintenanceError = MaintenanceNote.Read(writer.Cache).Error;
+            ClockWarnings = ClockDoubt.Warnings(site, Head.State.Clock);
             Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).ReadIntents(site);
             Deliveries = site.Settings.Notify.Count > 0 ? DeliveryStatus.Of(site, writer.Known, Head.State.Guard.LastNotice) : [];
         }

@@ -9,7 +9,7 @@ public sealed class UpkeepTests : IDisposable
     [Fact]
     public async Task A_short_lived_command_leaves_compression_and_retention_to_a_process_of_their_own()
     {
-        await _shell.AppendAgedAsync(35, 29, 23, 17, 11, 5);
+        await _shell.AppendAgedAsync(32, 29, 26, 23, 20, 17, 14, 11, 8, 5, 2);
 
         _shell.Run("run", "--", "true").Exits();
 
@@ -40,6 +40,36 @@ public sealed class UpkeepTests : IDisposable
         Assert.Equal(before.Lines, _shell.Lines);
         var done = _shell.Run("retain", "--format", "json").Exits().Json;
         Assert.Equal(("1", "1"), (done.At("summarized"), done.At("stubbed")));
+    }
+
+    [Fact]
+    public void Under_a_wrong_clock_upkeep_deletes_nothing_and_status_and_retain_say_why()
+    {
+        _shell.Script("""
+            set -e; yes '{"tool":"t"}' | head -5 | sealbook record
+            for days in 400 401; do
+              faketime -f +${days}d sealbook run -- true
+              faketime -f +${days}d sealbook maintain
+            done
+            """).Exits();
+
+        Assert.Contains("uptime shows that less time has passed", _shell.Script("faketime -f +401d sealbook status").Exits().Out);
+        Assert.Contains("401 days ahead", _shell.Run("status", "--format", "json").Exits().Json.At("retention.warnings.0"));
+        Assert.Contains("401 days ahead", _shell.Run("retain").Exits().Error);
+        Assert.Contains("nothing has been deleted", _shell.Run("verify").Exits().Out);
+    }
+
+    [Theory]
+    [InlineData("", 0)]
+    [InlineData("y", 1)]
+    public async Task At_a_terminal_retain_asks_before_it_believes_a_jump(string answer, int stubs)
+    {
+        await _shell.AppendAgedAsync(100);
+
+        var shown = _shell.Script($"echo {answer} | script -qec 'sealbook retain' /dev/null").Exits().Out;
+
+        Assert.Contains("Pruning cannot be undone", shown);
+        Assert.Equal(stubs, _shell.AssertIntact().Stubs);
     }
 
     [Fact]

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
+using Sealbook.Platform;
 using Sealbook.Retention;
 using Sealbook.Settings;
 using Sealbook.Verification;
@@ -10,30 +12,66 @@ namespace Sealbook.Cli.Commands;
 
 internal static class RetainCommand
 {
-    public static Command Create()
+    private static readonly Option<bool> DryRun = new("--dry-run") { Description = "Show what would go, and change nothing" };
+    private static readonly Option<bool> TrustClock = new("--trust-clock")
     {
-        var dryRun = new Option<bool>("--dry-run") { Description = "Show what would go, and change nothing" };
-        return new Command("retain", "Apply the retention policy now") { dryRun }.Reports((parsed, asJson) =>
-        {
-            var isDryRun = parsed.GetValue(dryRun);
-            var (report, policy) = isDryRun ? Preview(parsed) : Retain(parsed);
-            if (asJson)
-            {
-                Output.Object(json => WriteMembers(json.Add("dryRun", isDryRun), report, policy));
-            }
-            else
-            {
-                Print(report, policy, isDryRun);
-            }
+        Description = "Confirm that the clock is right after a jump, whatever the machine's uptime says",
+    };
 
-            return ExitCode.Done;
-        });
+    public static Command Create() => new Command("retain", "Apply the retention policy now") { DryRun, TrustClock }.Reports(Run);
+
+    private static int Run(ParseResult parsed, bool asJson)
+    {
+        var isDryRun = parsed.GetValue(DryRun);
+        var (report, policy) = isDryRun ? Preview(parsed) : Retain(parsed);
+        if (asJson)
+        {
+            Output.Object(json => WriteMembers(json.Add("dryRun", isDryRun), report, policy));
+        }
+        else
+        {
+            Print(report, policy, isDryRun);
+        }
+
+        Output.Flush();
+        report.Warnings.ToList().ForEach(Messages.Warning);
+        return ExitCode.Done;
     }
 
     private static (RetentionReport, RetentionSettings) Retain(ParseResult parsed)
     {
+        var reason = ReasonOf(parsed);
         using var log = parsed.OpenForUpkeep();
-        return (log.RetainAsync().Await(), log.Site.Settings.Retention);
+        return (log.MaintainAsync(reason, CancellationToken.None).Await()!, log.Site.Settings.Retention);
+    }
+
+    private static MaintenanceReason ReasonOf(ParseResult parsed)
+    {
+        if (parsed.GetValue(TrustClock))
+        {
+            return MaintenanceReason.RetainByClock;
+        }
+
+        var canAsk = StandardStream.In.IsTerminal && StandardStream.Error.IsTerminal;
+        if (!canAsk || DoubtAboutClock(parsed) is not { } doubt)
+        {
+            return MaintenanceReason.Retain;
+        }
+
+        Messages.Warning(doubt.Cause);
+        Messages.Write($"Pruning cannot be undone. Is it really {GuardView.Time(DateTimeOffset.UtcNow)} now? [y/N] ");
+        using var answers = new StreamReader(StandardStream.In, leaveOpen: true);
+        var isConfirmed = answers.ReadLine()?.Trim().ToLowerInvariant() is "y" or "yes";
+        return isConfirmed ? MaintenanceReason.RetainByClock : MaintenanceReason.RetainByEvidence;
+    }
+
+    private static ClockDoubt? DoubtAboutClock(ParseResult parsed)
+    {
+        using var site = parsed.SiteForWriting();
+        using var writer = LogWriter.Open(site, create: false);
+        var history = writer.Probe().State.Clock;
+        var now = site.Now;
+        return ClockDoubt.Of(site.Settings.Retention, history.At(now, Uptime.Beside(site.Time)), now);
     }
 
     // Not through an open log, since opening one may rotate it or record a change of settings.
@@ -41,14 +79,9 @@ internal static class RetainCommand
     {
         using var site = parsed.SiteForWriting();
         using var writer = LogWriter.Open(site, create: false);
-        var head = writer.Probe();
-        var report = RetentionPass.Preview(
-            site,
-            writer.Known,
-            HeadView.Of(head),
-            RetentionPass.CountStale(site, head),
-            CancellationToken.None);
-        return (report, site.Settings.Retention);
+        var trust = parsed.GetValue(TrustClock) ? ClockTrust.Confirmed : ClockTrust.UnlessDisproved;
+        var preview = RetentionPass.PreparePreview(site, writer.Known, writer.Probe(), trust, CancellationToken.None);
+        return (preview(), site.Settings.Retention);
     }
 
     private static JsonBuffer WriteMembers(JsonBuffer json, RetentionReport report, RetentionSettings policy)
@@ -59,6 +92,7 @@ internal static class RetainCommand
             .Add("summarized", report.Summarized)
             .Add("stubbed", report.Stubbed)
             .Add("closed", report.Closed)
+            .Add("warnings", report.Warnings)
             .Name("segments"u8)
             .StartArray();
         foreach (var segment in report.Segments)
@@ -81,18 +115,28 @@ internal static class RetainCommand
 
         if (report.Closed > 0)
         {
-            Output.Line(
-                $"{(isDryRun ? "Would close" : "Closed")} {ReportWriter.Count(report.Closed, "operation")} left open, as unknown"
-            );
+            var operations = ReportWriter.Count(report.Closed, "operation");
+            Output.Line($"{(isDryRun ? "Would close" : "Closed")} {operations} left open, as unknown");
         }
 
-        var rule =
-            $"arguments go after {ReportWriter.Count(policy.SummarizeAfterDays, "day")}, ordinary records after "
+        Output.Line(Summary(report, policy, isDryRun));
+    }
+
+    private static string Summary(RetentionReport report, RetentionSettings policy, bool isDryRun)
+    {
+        if (!policy.Enabled)
+        {
+            return "Retention is off: everything stays whole";
+        }
+
+        var rule = $"arguments go after {ReportWriter.Count(policy.SummarizeAfterDays, "day")}, ordinary records after "
             + $"{policy.KeepDays}";
-        Output.Line(
-            !policy.Enabled ? "Retention is off: everything stays whole"
-            : report.Segments.Count == 0 ? $"Nothing is due ({rule})"
-            : $"{(isDryRun ? "Would reduce" : "Reduced")} {ReportWriter.Count(report.Summarized, "record")} to summaries and "
-                + $"{report.Stubbed:N0} to stubs ({rule})");
+        if (report.Segments.Count == 0)
+        {
+            return $"Nothing is due ({rule})";
+        }
+
+        return $"{(isDryRun ? "Would reduce" : "Reduced")} {ReportWriter.Count(report.Summarized, "record")} to summaries and "
+            + $"{report.Stubbed:N0} to stubs ({rule})";
     }
 }

@@ -96,6 +96,7 @@ internal static class StatusCommand
             retention.Flag("enabled")
                 ? $"whole for {retention.Integer("summarizeAfterDays")} days, summaries to {retention.Integer("keepDays")} days"
                 : "off");
+        Array.ForEach(retention.Texts("warnings"), warning => Style.Field("Clock", warning, Colour.Yellow));
         var failure = status.Optional("maintenanceError")?.Text();
         Style.Field("Upkeep", failure is null ? null : $"the last run failed: {failure}", Colour.Yellow);
         Style.Field("Settings", status.Optional("settings")?.Text() ?? "the defaults");

@@ -153,6 +153,7 @@ internal static class EventCatalogue
         "log.segment" => "Opened a new segment",
         "log.recovered" => "Set aside[ {length}] torn bytes[ in {file}]",
         "log.anchored" => "Anchored the log afresh[: {reason}]",
+        "log.clock" => "Checked the clock[, as confirmed by a person: {confirmed}]",
         "log.degraded" => "Recovered from a degraded spell[: {buffered} records written late][, {dropped} dropped]",
         "log.settings" => "The settings changed",
         "log.signer" => "Rotated the signing key[ to {vkey}]",

@@ -10,6 +10,7 @@ internal static class EventTypes
     public const string Segment = "log.segment";
     public const string Recovered = "log.recovered";
     public const string Anchored = "log.anchored";
+    public const string Clock = "log.clock";
     public const string Degraded = "log.degraded";
     public const string Settings = "log.settings";
     public const string Signer = "log.signer";

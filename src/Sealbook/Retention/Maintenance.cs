@@ -19,8 +19,14 @@ internal enum MaintenanceReason
     /// <summary>Compression only.</summary>
     Rotate,
 
-    /// <summary>Retention over every archive, then compression.</summary>
+    /// <summary>Retention over every archive, then compression. It goes by the clock unless that is disproved.</summary>
     Retain,
+
+    /// <summary>The same, for a person who has checked the clock.</summary>
+    RetainByClock,
+
+    /// <summary>The same, for a person who doubts it.</summary>
+    RetainByEvidence,
 }
 
 /// <summary>
@@ -36,7 +42,7 @@ internal sealed class Maintenance(WritePath log, CancellationToken cancellation)
     /// <summary>Cheap enough to ask at every start.</summary>
     public static bool IsDue(WritePath log, ChainHead head, DateTimeOffset now)
     {
-        var policy = RetentionPolicy.Cautious(log.Site.Settings.Retention, head.State, now);
+        var policy = RetentionPolicy.Automatic(log.Site.Settings.Retention, head.State, now, uptime: null);
         if (head.SegmentStart == 0 && !policy.NeedsRotation(head) && !head.State.Open.Values.Any(policy.IsStale))
         {
             return false;
@@ -61,10 +67,24 @@ internal sealed class Maintenance(WritePath log, CancellationToken cancellation)
         }
     }
 
-    private static bool IsRetentionDue(MaintenanceNote note, string? settingsHash, DateTimeOffset now, TimeSpan interval) =>
-        note.Error is null
-            ? note.SettingsHash != settingsHash || (now - note.RetainedAt).Duration() >= interval
-            : (now - note.RanAt).Duration() >= RetryInterval;
+    /// <summary>Null unless the reason asks for retention.</summary>
+    public static ClockTrust? TrustOf(MaintenanceReason reason) => reason switch
+    {
+        MaintenanceReason.Retain => ClockTrust.UnlessDisproved,
+        MaintenanceReason.RetainByClock => ClockTrust.Confirmed,
+        MaintenanceReason.RetainByEvidence => ClockTrust.None,
+        _ => null,
+    };
+
+    private static bool IsRetentionDue(MaintenanceNote note, string? settingsHash, DateTimeOffset now, TimeSpan interval)
+    {
+        if (note.Error is not null)
+        {
+            return (now - note.RanAt).Duration() >= RetryInterval;
+        }
+
+        return note.SettingsHash != settingsHash || (now - note.RetainedAt).Duration() >= interval;
+    }
 
     private IStoreArchiver? Lock(bool wait)
     {
@@ -87,25 +107,24 @@ internal sealed class Maintenance(WritePath log, CancellationToken cancellation)
         {
             new IndexScrubber(Site).ScrubIfExpected();
             var interval = Site.Settings.Retention.SummarizeAfterDays == 0 ? TimeSpan.Zero : RetentionInterval;
-            if (
-                reason == MaintenanceReason.Retain
-                || (reason == MaintenanceReason.Automatic && IsRetentionDue(before, settingsHash, note.RanAt, interval)))
+            var isDue = reason == MaintenanceReason.Automatic && IsRetentionDue(before, settingsHash, note.RanAt, interval);
+            var trust = TrustOf(reason);
+            if (isDue || trust is not null)
             {
-                var isAutomatic = reason == MaintenanceReason.Automatic;
-                (report, var unsettled) = await new RetentionPass(log, archiver, cancellation)
-                    .RunAsync(isAutomatic ? note.FirstUnsettled : 0, isAutomatic).ConfigureAwait(false);
+                var pass = new RetentionPass(log, archiver, cancellation);
+                (report, var unsettled) = await pass.RunAsync(isDue ? note.FirstUnsettled : 0, trust).ConfigureAwait(false);
                 note = note with { FirstUnsettled = unsettled, RetainedAt = note.RanAt, SettingsHash = settingsHash };
             }
 
             // A writer that rotates meanwhile finds this run under way, and leaves its archive to it.
-            for (
-                var compressed = -1L;
-                (await ReadHeadAsync().ConfigureAwait(false)).SegmentStart is var start && start != compressed;
-)
+            var start = (await ReadHeadAsync().ConfigureAwait(false)).SegmentStart;
+            do
             {
                 Compress(archiver, start);
-                (compressed, note) = (start, note with { SegmentStart = start });
+                note = note with { SegmentStart = start };
+                start = (await ReadHeadAsync().ConfigureAwait(false)).SegmentStart;
             }
+            while (start != note.SegmentStart);
         }
         catch (Exception error) when (error is AuditException || Disk.IsFailure(error))
         {

@@ -11,7 +11,11 @@ public sealed record PrunedSegment(string File, long FirstSeq, long LastSeq, lon
 /// <summary>What a retention pass did, or would do.</summary>
 public sealed class RetentionReport
 {
-    internal RetentionReport(IReadOnlyList<PrunedSegment> segments, int closed) => (Segments, Closed) = (segments, closed);
+    internal RetentionReport(IReadOnlyList<PrunedSegment> segments, int closed)
+    {
+        Segments = segments;
+        Closed = closed;
+    }
 
     /// <summary>The files that are rewritten.</summary>
     public IReadOnlyList<PrunedSegment> Segments { get; }
@@ -24,4 +28,7 @@ public sealed class RetentionReport
 
     /// <summary>The records that are reduced to a stub.</summary>
     public long Stubbed => Segments.Sum(segment => segment.Stubbed);
+
+    /// <summary>What deserves a look, in sentences: a clock that jumped, or a record that is dated ahead of it.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

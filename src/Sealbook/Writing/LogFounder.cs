@@ -1,5 +1,6 @@
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Sealing;
@@ -48,7 +49,7 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
                     EventTypes.Created,
                     commit.Now,
                     json => settings.WriteMembers(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge))
-                        .Add(SharedSecret.CheckMember, SharedSecret.CheckOf(secret))));
+                        .Add(SharedSecret.CheckMember, SharedSecret.CheckOf(secret)).AddUptime(Uptime.Beside(site.Time))));
             addRecords?.Invoke(commit, known);
             store.OpenSegment(commit.Seal(signer, out var checkpoint));
 

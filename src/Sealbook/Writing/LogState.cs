@@ -96,7 +96,7 @@ internal sealed class LogState
     /// <summary>Takes in one whole record, whether this process wrote it or read it.</summary>
     public void Apply(long seq, DateTimeOffset time, in Hash leaf, in RecordFields fields)
     {
-        Clock.Apply(seq, time);
+        Clock.Apply(seq, time, fields);
         string? closed = null;
         var pair = fields.Has(Member.Pair) && !fields.Has(Member.Source) ? Pairing.Read(fields[Member.Pair]) : null;
         if (fields.Has(Member.Of))

@@ -95,6 +95,7 @@ internal sealed class LogWriter : IDisposable
         compose(commit);
         if (!commit.IsEmpty)
         {
+            AddUptimeIfDue(commit);
             store.Append(commit.Seal(SignerFor(head.Vkey), out var checkpoint));
             Acknowledge(head, checkpoint);
         }
@@ -218,6 +219,15 @@ internal sealed class LogWriter : IDisposable
         }
     }
 
+    // For a log that is not rotated daily. Retention tells a jump of the clock from real time by it.
+    private void AddUptimeIfDue(Commit commit)
+    {
+        if (commit.State.Clock.IsReadingDue(commit.Now) && Uptime.Beside(_site.Time) is { } uptime)
+        {
+            commit.Add(Draft.Own(EventTypes.Clock, commit.Now, json => json.AddUptime(uptime)));
+        }
+    }
+
     private long RoomInSegment(ChainHead head) => _site.Settings.Rotation.MaxBytes - (head.Offset - head.OpeningLength);
 
     private bool IsRotationDue(ChainHead head, DateTimeOffset now) =>
@@ -237,7 +247,8 @@ internal sealed class LogWriter : IDisposable
             Draft.Own(
                 EventTypes.Segment,
                 now,
-                json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))));
+                json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))
+                    .AddUptime(Uptime.Beside(_site.Time))));
         AddNotices(commit);
         store.OpenSegment(commit.Seal(signer, out var checkpoint));
         (_segment, _loader.CachedOffset) = (store.Newest, 0);

@@ -126,12 +126,13 @@ public sealed class RetentionTests : IDisposable
     }
 
     [Fact]
-    public async Task It_runs_by_itself_and_waits_after_a_large_jump_of_the_clock()
+    public async Task It_runs_by_itself_and_does_not_count_a_large_jump_of_the_clock()
     {
         _home.HasBackgroundUpkeep = true;
+        _home.WriteSettings("retention = { summarize_after_days = 6, keep_days = 6 }");
         await _home.AppendAsync(1);
 
-        foreach (var (hours, expected) in new[] { (24 * 400, "whole"), (5, "whole"), (20, "stub") })
+        foreach (var (hours, expected) in new[] { (24 * 400, "whole"), (5, "whole"), (20, "whole"), (48, "stub") })
         {
             _clock.Advance(TimeSpan.FromHours(hours));
             await using var log = _home.Open();
@@ -150,10 +151,11 @@ public sealed class RetentionTests : IDisposable
         await RetainAfter(100);
         _home.WriteSettings("");
 
-        foreach (var (days, expected) in new[] { (1, "whole"), (5, "whole"), (3, "stub") })
+        foreach (var (days, expected) in new[] { (1, "whole"), (3, "whole"), (3, "whole"), (1, "stub") })
         {
             _clock.Advance(TimeSpan.FromDays(days));
             await using var log = _home.Open();
+            await log.AppendAsync(new ToolCall("t"));
             await log.MaintenanceIdle;
             Assert.Equal(expected, FormOf(1));
         }
