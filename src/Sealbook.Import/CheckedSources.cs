@@ -18,7 +18,10 @@ internal sealed class CheckedSources
 
     private CheckedSources(SourceFinder found, ImportOptions options, CancellationToken cancellation)
     {
-        (Files, PassedOver, _options, _cancellation) = (found.InOrder(), found.PassedOver, options, cancellation);
+        _options = options;
+        _cancellation = cancellation;
+        Files = found.InOrder();
+        PassedOver = found.PassedOver;
         Runtimes = [.. Files.Select(file => file.Runtime).Distinct()];
         _work = 2 * Files.Sum(file => file.Length);
     }
@@ -58,10 +61,12 @@ internal sealed class CheckedSources
         }
 
         var sources = new CheckedSources(finder, options, cancellation);
-        for (var i = 0; i < sources.Files.Count; i++)
+        SourceFile? before = null;
+        foreach (var file in sources.Files)
         {
-            sources.Files[i].NoteFileBefore(i == 0 ? null : sources.Files[i - 1]);
-            sources.Check(sources.Files[i]);
+            file.NoteFileBefore(before);
+            sources.Check(file);
+            before = file;
         }
 
         sources.Runtimes.ForEach(runtime => runtime.FinishCheck());
@@ -78,23 +83,46 @@ internal sealed class CheckedSources
     {
         foreach (var item in file.Read(Advance))
         {
-            if (item.Kind == ItemKind.Record && file.Runtime.Recognises(item.Json))
+            if (!TryCheck(item))
             {
-                file.Count(item.Json);
-                file.Runtime.Check(item);
+                NoteGap(item);
             }
-            else if (item.Kind == ItemKind.Envelope || (item.Kind == ItemKind.Record && file.Runtime.IsEvidence(item.Json)))
-            {
+        }
+    }
+
+    /// <summary>False when the item is nothing that its file's runtime writes.</summary>
+    private bool TryCheck(SourceItem item)
+    {
+        var runtime = item.File.Runtime;
+        switch (item.Kind)
+        {
+            case ItemKind.Record when runtime.Recognises(item.Json):
+                item.File.Count(item.Json);
+                runtime.Check(item);
+                return true;
+            case ItemKind.Record when runtime.IsEvidence(item.Json):
+            case ItemKind.Envelope:
                 CheckContainer(item);
-            }
-            else if (item.Kind != ItemKind.LoneMember || !file.Runtime.CheckLoneMember(item))
-            {
-                var notice = new Notice(file, item.Line, item.Problem ?? $"not a record of {file.Runtime.Title}");
-                _firstUnreadable ??= item.Kind == ItemKind.Torn ? null : notice;
-                file.Lower(item.Kind == ItemKind.Torn ? SourceVerdict.Intact : SourceVerdict.Unverifiable);
-                file.HasGaps = true;
-                Warn(notice);
-            }
+                return true;
+            case ItemKind.LoneMember:
+                return runtime.CheckLoneMember(item);
+            default:
+                return false;
+        }
+    }
+
+    private void NoteGap(SourceItem item)
+    {
+        var file = item.File;
+        var notice = new Notice(file, item.Line, item.Problem ?? $"not a record of {file.Runtime.Title}");
+        file.HasGaps = true;
+        Warn(notice);
+
+        // A torn end is what a crash leaves, and casts no doubt on what came before it.
+        if (item.Kind != ItemKind.Torn)
+        {
+            _firstUnreadable ??= notice;
+            file.Lower(SourceVerdict.Unverifiable);
         }
     }
 
@@ -109,9 +137,13 @@ internal sealed class CheckedSources
 
     private void Warn(Notice notice)
     {
-        if (Warnings.Count <= MaxWarnings)
+        if (Warnings.Count < MaxWarnings)
         {
-            Warnings.Add(Warnings.Count < MaxWarnings ? notice : notice with { Text = "further warnings are left out" });
+            Warnings.Add(notice);
+        }
+        else if (Warnings.Count == MaxWarnings)
+        {
+            Warnings.Add(notice with { Text = "further warnings are left out" });
         }
     }
 
@@ -133,7 +165,12 @@ internal sealed class CheckedSources
                 + "log was signed by someone else. Nothing was imported; give the right key, or --force to import it unverified");
         }
 
-        return _firstUnreadable is null ? null : AuditException.Invalid(
+        if (_firstUnreadable is null)
+        {
+            return null;
+        }
+
+        return AuditException.Invalid(
             $"{_firstUnreadable}. Nothing was imported; mend the file, or use --force to pass over what cannot be read");
     }
 

@@ -13,7 +13,8 @@ public sealed class ImportReport
 
     internal ImportReport(CheckedSources sources, RowCounts counts)
     {
-        (_sources, _counts) = (sources, counts);
+        _sources = sources;
+        _counts = counts;
         Files = [.. sources.Files.Select(file => new ImportedFile(file))];
         Alterations = [.. sources.Alterations.Select(notice => notice.ToString())];
         Warnings = [.. sources.Warnings.Select(notice => notice.ToString())];
@@ -63,7 +64,11 @@ public sealed class ImportReport
         {
             json.StartObject().Add("name", nameOf(file)).Add("runtime", file.Runtime.Name).Add("records", file.Records)
                 .Add("sha256", file.Sha256).Add("verdict", file.Verdict.Word());
-            _ = file.Export is null ? json : json.Name("export"u8).Raw(file.Export.Utf8Json);
+            if (file.Export is not null)
+            {
+                json.Name("export"u8).Raw(file.Export.Utf8Json);
+            }
+
             json.EndObject();
         }
 

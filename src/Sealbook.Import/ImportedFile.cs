@@ -18,8 +18,14 @@ public enum SourceVerdict
 /// <summary>One file that an import read.</summary>
 public sealed class ImportedFile
 {
-    internal ImportedFile(SourceFile file) =>
-        (Path, Source, Records, Sha256, Verdict) = (file.Path, file.Runtime.Name, file.Records, file.Sha256, file.Verdict);
+    internal ImportedFile(SourceFile file)
+    {
+        Path = file.Path;
+        Source = file.Runtime.Name;
+        Records = file.Records;
+        Sha256 = file.Sha256;
+        Verdict = file.Verdict;
+    }
 
     /// <summary>Where it is.</summary>
     public string Path { get; }

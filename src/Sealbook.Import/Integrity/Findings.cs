@@ -58,7 +58,12 @@ internal sealed class Findings(SourceKeys keys)
     /// <summary>Judges the signatures that did not match, now that it is known whether any did.</summary>
     public void Settle()
     {
-        foreach (var (file, line, problem) in _firstMismatches.Values.Where(_ => _hasMatch))
+        if (!_hasMatch)
+        {
+            return;
+        }
+
+        foreach (var (file, line, problem) in _firstMismatches.Values)
         {
             file.MarkAltered(line, problem);
         }

@@ -21,8 +21,13 @@ internal sealed class SourceKeys(List<byte[]> keys)
     /// <summary>Null unless the text is hex.</summary>
     public static byte[]? FromHex(string? text)
     {
-        var bytes = new byte[text?.Length / 2 ?? 0];
-        return text is not null && Convert.FromHexString(text, bytes, out _, out _) == OperationStatus.Done ? bytes : null;
+        if (text is null)
+        {
+            return null;
+        }
+
+        var bytes = new byte[text.Length / 2];
+        return Convert.FromHexString(text, bytes, out _, out _) == OperationStatus.Done ? bytes : null;
     }
 
     public bool Contains(byte[] publicKey) => keys.Exists(key => key.AsSpan().SequenceEqual(publicKey));
@@ -51,17 +56,20 @@ internal sealed class SourceKeys(List<byte[]> keys)
         return keys.Count > 0 ? keys : throw Invalid(path, "it is empty");
     }
 
-    private static byte[]? Decode(string text) =>
-        (FromHex(text.StartsWith("0x", StringComparison.Ordinal) ? text[2..] : text) ?? StrictBase64.Decode(text)) is [_, ..] key
-            ? key
-            : null;
+    private static byte[]? Decode(string text)
+    {
+        var digits = text.StartsWith("0x", StringComparison.Ordinal) ? text[2..] : text;
+        var key = FromHex(digits) ?? StrictBase64.Decode(text);
+        return key is [] ? null : key;
+    }
 
     private static string ReadText(string path)
     {
         // A key that was typed in place of its file must not be printed.
         if (!Path.Exists(path))
         {
-            throw Invalid(path.Length >= 32 && Decode(path) is not null ? "the source key" : path, "there is no such file");
+            var looksLikeKey = path.Length >= 32 && Decode(path) is not null;
+            throw Invalid(looksLikeKey ? "the source key" : path, "there is no such file");
         }
 
         try

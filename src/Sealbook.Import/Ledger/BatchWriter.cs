@@ -23,7 +23,9 @@ internal sealed class BatchWriter(AuditLog log, ImportLock turn, SourceVerdict v
         if (_bytes >= BatchBytes)
         {
             await Idle.ConfigureAwait(false);
-            (Idle, _batch, _bytes) = (WriteAsync(_batch, report: null), [], 0);
+            Idle = WriteAsync(_batch, report: null);
+            _batch = [];
+            _bytes = 0;
         }
 
         _batch.Add(row);
@@ -33,7 +35,10 @@ internal sealed class BatchWriter(AuditLog log, ImportLock turn, SourceVerdict v
     public async Task FinishAsync(Draft? report)
     {
         await Idle.ConfigureAwait(false);
-        await (report is null ? Task.CompletedTask : WriteAsync(_batch, report)).ConfigureAwait(false);
+        if (report is not null)
+        {
+            await WriteAsync(_batch, report).ConfigureAwait(false);
+        }
     }
 
     private static void Add(Commit commit, PlannedRow row)
@@ -65,7 +70,8 @@ internal sealed class BatchWriter(AuditLog log, ImportLock turn, SourceVerdict v
     private int Compose(Commit commit, List<PlannedRow> rows, Draft? report)
     {
         turn.RequireHeld();
-        var (first, count) = (commit.Head.Size, 0);
+        var first = commit.Head.Size;
+        var count = 0;
         while (count < rows.Count && (count == 0 || !commit.IsFull))
         {
             Add(commit, rows[count++]);

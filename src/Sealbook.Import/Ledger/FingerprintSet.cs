@@ -32,9 +32,14 @@ internal sealed class FingerprintSet
         }
 
         ref var slot = ref SlotOf(table.Slots, value);
-        var isNew = slot == 0;
-        (slot, table.Count) = (Stored(value), table.Count + (isNew ? 1 : 0));
-        return isNew;
+        if (slot != 0)
+        {
+            return false;
+        }
+
+        slot = Stored(value);
+        table.Count++;
+        return true;
     }
 
     // Zero marks a free slot. The top bits chose the table, so one of them can be spared.

@@ -38,9 +38,14 @@ internal sealed class Fingerprinter(KeyedHasher hasher) : IDisposable
 
         _file = file;
         var first = Of(file, content);
-        return _seen.Add(first)
-            ? first
-            : Of(file, "repeat", $"{first} {_repeats[first] = _repeats.GetValueOrDefault(first) + 1}");
+        if (_seen.Add(first))
+        {
+            return first;
+        }
+
+        var repeat = _repeats.GetValueOrDefault(first) + 1;
+        _repeats[first] = repeat;
+        return Of(file, "repeat", $"{first} {repeat}");
     }
 
     public void Dispose() => _hmac.Dispose();

@@ -42,14 +42,18 @@ internal sealed class ImportLock(FolderLock held) : IDisposable
         var path = Path.Combine(site.Store.CacheFolder, "import");
         site.Store.EnsureCacheFolder(path);
         var folder = FolderLock.Open(path) ?? throw new DirectoryNotFoundException($"{path} is gone");
-        ImportLock? taken = null;
+        var isHeld = false;
         try
         {
-            return taken = folder.TryEnter(TimeSpan.Zero) ? new ImportLock(folder) : null;
+            isHeld = folder.TryEnter(TimeSpan.Zero);
+            return isHeld ? new ImportLock(folder) : null;
         }
         finally
         {
-            (taken is null ? folder : null)?.Dispose();
+            if (!isHeld)
+            {
+                folder.Dispose();
+            }
         }
     }
 }

@@ -29,10 +29,14 @@ internal sealed class RowPlanner(AuditLog log, ImportLedger ledger) : IDisposabl
     public PlannedRow? Plan(SourceRow row)
     {
         var planned = row is SourceOperation operation ? PlanOperation(operation) : PlanEvent((SourceEvent)row);
-        Array.ForEach(planned?.Fingerprints ?? [], fingerprint => ledger.Imported.Add(fingerprint));
-        Counts = planned is null ? Counts with { AlreadyImported = Counts.AlreadyImported + 1 }
-            : planned.IsOutcome ? Counts with { Completed = Counts.Completed + 1 }
-            : Counts with { Added = Counts.Added + 1 };
+        if (planned is null)
+        {
+            Counts = Counts with { AlreadyImported = Counts.AlreadyImported + 1 };
+            return null;
+        }
+
+        Array.ForEach(planned.Fingerprints, fingerprint => ledger.Imported.Add(fingerprint));
+        Counts = planned.IsOutcome ? Counts with { Completed = Counts.Completed + 1 } : Counts with { Added = Counts.Added + 1 };
         return planned;
     }
 
@@ -77,7 +81,8 @@ internal sealed class RowPlanner(AuditLog log, ImportLedger ledger) : IDisposabl
 
     private PlannedRow? PlanClosing(SourceOperation source, ulong closing)
     {
-        var (key, row) = (KeyOf(source), source.Map(default, source.Closing));
+        var key = KeyOf(source);
+        var row = source.Map(default, source.Closing);
         if (ledger.Unclosed.Remove(key, out var id))
         {
             // The row's time stays that of its opening line.
@@ -86,9 +91,12 @@ internal sealed class RowPlanner(AuditLog log, ImportLedger ledger) : IDisposabl
 
         // Under a fingerprint of its own, the line can still close its operation if the opening line turns up later.
         var orphan = _fingerprints.Of(source.File, "orphan", $"{closing}");
-        return ledger.Imported.Contains(orphan)
-            ? null
-            : new PlannedRow(Prepare(source, row.With(Member.CausedBy, source.Id), OrphanType), [orphan]);
+        if (ledger.Imported.Contains(orphan))
+        {
+            return null;
+        }
+
+        return new PlannedRow(Prepare(source, row.With(Member.CausedBy, source.Id), OrphanType), [orphan]);
     }
 
     private ulong KeyOf(SourceOperation source) => _fingerprints.Of(source.File, "operation", source.Id);

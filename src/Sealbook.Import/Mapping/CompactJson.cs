@@ -69,7 +69,9 @@ internal static class CompactJson
         foreach (var member in json.EnumerateObject())
         {
             var raw = JsonMarshal.GetRawUtf8PropertyName(member);
-            members[count] = (raw.Contains((byte)'\\') ? Encoding.UTF8.GetBytes(member.Key()) : raw.ToArray(), count++, member);
+            var name = raw.Contains((byte)'\\') ? Encoding.UTF8.GetBytes(member.Key()) : raw.ToArray();
+            members[count] = (name, count, member);
+            count++;
         }
 
         if (form != JsonForm.InOrder)
@@ -81,7 +83,16 @@ internal static class CompactJson
         foreach (var (name, _, member) in members)
         {
             var isPlain = name.Length == JsonMarshal.GetRawUtf8PropertyName(member).Length;
-            (isPlain ? output.Name(name) : output.Name(member.Key())).Compact(member.Value, form);
+            if (isPlain)
+            {
+                output.Name(name);
+            }
+            else
+            {
+                output.Name(member.Key());
+            }
+
+            output.Compact(member.Value, form);
         }
 
         return output;

@@ -39,7 +39,8 @@ internal sealed class Fields
     {
         var value = Convert(this[name], member);
         _row[member] ??= value;
-        return !this[name].IsPresent() || value?.Equals(_row[member]) == true ? Drop(name) : this;
+        var addsNothing = !this[name].IsPresent() || value?.Equals(_row[member]) == true;
+        return addsNothing ? Drop(name) : this;
     }
 
     public Fields Drop(string name)
@@ -68,7 +69,11 @@ internal sealed class Fields
     public Fields Detach(string name)
     {
         var inner = new Fields(this[name], _row);
-        _ = this[name].IsObject() || !this[name].IsPresent() ? Drop(name) : this;
+        if (this[name].IsObject() || !this[name].IsPresent())
+        {
+            Drop(name);
+        }
+
         return inner;
     }
 
@@ -141,7 +146,14 @@ internal sealed class Fields
         json.StartObject();
         foreach (var (name, value, inner) in _fields)
         {
-            _ = inner is null ? json.Name(name).Raw(value.Utf8()) : inner.IsEmpty ? json : inner.WriteTo(json.Name(name));
+            if (inner is null)
+            {
+                json.Name(name).Raw(value.Utf8());
+            }
+            else if (!inner.IsEmpty)
+            {
+                inner.WriteTo(json.Name(name));
+            }
         }
 
         return json.EndObject();

@@ -16,7 +16,9 @@ internal static class RowBuilding
 
     public static AuditEvent Finish(this AuditEvent row, string type, AuditResult result, Fields? parameters, Fields? details)
     {
-        (row[Member.Type], row[Member.Result], row[Member.Details]) = (type, result, details?.Rest());
+        row[Member.Type] = type;
+        row[Member.Result] = result;
+        row[Member.Details] = details?.Rest();
         row[Member.Params] ??= parameters?.Rest();
         return row;
     }

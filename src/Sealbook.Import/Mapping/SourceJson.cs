@@ -43,11 +43,12 @@ internal static class SourceJson
     public static string? String(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.Text() : null;
 
     /// <summary>Also when a spreadsheet or a script has spelt it <c>7.0</c> or <c>"7"</c>.</summary>
-    public static long? Integer(this JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number) ? number
-        : value.ValueKind is JsonValueKind.Number or JsonValueKind.String
-            ? (long?)MemberValue.ParseOrNull(MemberInfo.Of(Member.Tick), value.Utf8())
-        : null;
+    public static long? Integer(this JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Number when value.TryGetInt64(out var number) => number,
+        JsonValueKind.Number or JsonValueKind.String => (long?)MemberValue.ParseOrNull(MemberInfo.Of(Member.Tick), value.Utf8()),
+        _ => null,
+    };
 
     public static bool? Flag(this JsonElement value) =>
         value.ValueKind is JsonValueKind.True or JsonValueKind.False ? value.GetBoolean() : null;
@@ -70,10 +71,20 @@ internal static class SourceJson
 
     /// <summary>The named members that are numbers, flags, or short ids and hashes, which are safe to keep for ever.</summary>
     public static Payload Figures(this JsonElement json, params string[] names) => Payload.Of(output => names
-        .Where(name => json.Get(name).Integer() is not null || json.Get(name).Flag() is not null || IsId(json.Get(name).String()))
+        .Where(name => IsFigure(json.Get(name)))
         .Aggregate(output, (_, name) => output.Name(name).Raw(json.Get(name).Utf8())));
 
-    private static bool IsId(string? text) =>
-        text is { Length: <= 128 } && (text.StartsWith("exp-", StringComparison.Ordinal) ? text[4..] : text)
-            .All(letter => char.IsAsciiHexDigit(letter) || letter == '-');
+    private static bool IsFigure(JsonElement value) =>
+        value.Integer() is not null || value.Flag() is not null || IsId(value.String());
+
+    private static bool IsId(string? text)
+    {
+        if (text is not { Length: <= 128 })
+        {
+            return false;
+        }
+
+        var digits = text.StartsWith("exp-", StringComparison.Ordinal) ? text[4..] : text;
+        return digits.All(letter => char.IsAsciiHexDigit(letter) || letter == '-');
+    }
 }

@@ -59,7 +59,8 @@ internal sealed class InputWindow(Stream utf8)
         if (_start < text.Length)
         {
             _buffer = [.. text, .. _buffer.AsSpan(_start)];
-            (_start, _end) = (text.Length, _end - _start + text.Length);
+            _end += text.Length - _start;
+            _start = text.Length;
         }
 
         _start -= text.Length;
@@ -73,7 +74,9 @@ internal sealed class InputWindow(Stream utf8)
         var target = kept > _buffer.Length / 2 ? new byte[2 * _buffer.Length] : _buffer;
         Span.CopyTo(target);
         var count = utf8.ReadAtLeast(target.AsSpan(kept), target.Length - kept, throwOnEndOfStream: false);
-        (_buffer, _start, _end) = (target, 0, kept + count);
+        _buffer = target;
+        _start = 0;
+        _end = kept + count;
         return count > 0;
     }
 }

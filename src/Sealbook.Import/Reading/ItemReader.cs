@@ -39,17 +39,23 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
                 continue;
             }
 
-            var (extent, length) = !_isLines && _input.Next == '[' ? (Extent.UpToRecords, 1) : Measure(mayHoldRecords: !_isLines);
-            if (extent != Extent.UpToRecords)
+            var opensArray = !_isLines && _input.Next == '[';
+            var (extent, length) = opensArray ? (Extent.UpToRecords, 1) : Measure(mayHoldRecords: !_isLines);
+            if (extent == Extent.Whole)
             {
-                _isLines |= extent == Extent.Whole;
-                yield return extent == Extent.Whole ? Take(ItemKind.Record, length) : SkipBadLines(extent);
-                continue;
+                _isLines = true;
+                yield return Take(ItemKind.Record, length);
             }
-
-            foreach (var item in Container(length))
+            else if (extent == Extent.UpToRecords)
             {
-                yield return item;
+                foreach (var item in Container(length))
+                {
+                    yield return item;
+                }
+            }
+            else
+            {
+                yield return SkipBadLines(extent);
             }
         }
     }
@@ -63,23 +69,28 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
 
     private IEnumerable<SourceItem> Container(int openingLength)
     {
-        var (line, opening) = (_input.Line, _input.Span[..openingLength].ToArray());
+        var line = _input.Line;
+        var opening = _input.Span[..openingLength].ToArray();
         _input.Advance(openingLength);
         while (!_hasGivenUp && SkipToElement() != ']')
         {
             yield return TakeOrGiveUp(ItemKind.Record);
         }
 
-        if (!_hasGivenUp && opening.Length == 1)
+        if (_hasGivenUp)
+        {
+            yield break;
+        }
+
+        var isBareArray = opening.Length == 1;
+        if (isBareArray)
         {
             _input.Advance(1);
+            yield break;
         }
-        else if (!_hasGivenUp)
-        {
-            _input.PutBack(opening);
-            var envelope = TakeOrGiveUp(ItemKind.Envelope);
-            yield return envelope with { Line = line };
-        }
+
+        _input.PutBack(opening);
+        yield return TakeOrGiveUp(ItemKind.Envelope) with { Line = line };
     }
 
     private char? SkipToElement()
@@ -142,10 +153,14 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
     {
         var line = _input.Line;
         var isLast = !_input.SkipToNextObject();
-        var others = _input.Line - line - (isLast ? 0 : 1);
-        return isLast && extent == Extent.CutShort
-            ? new(file, line, ItemKind.Torn, default, "the last line is torn, and was left out")
-            : new(file, line, ItemKind.Unreadable, default, Explain(extent) + (others > 0 ? $", to line {line + others}" : ""));
+        if (isLast && extent == Extent.CutShort)
+        {
+            return new(file, line, ItemKind.Torn, default, "the last line is torn, and was left out");
+        }
+
+        var lastBad = isLast ? _input.Line : _input.Line - 1;
+        var range = lastBad > line ? $", to line {lastBad}" : "";
+        return new(file, line, ItemKind.Unreadable, default, Explain(extent) + range);
     }
 
     private SourceItem Take(ItemKind kind, int length)
@@ -164,7 +179,8 @@ internal sealed class ItemReader(SourceFile file, Stream utf8)
         {
             // Without its line end, a line that was torn inside a string is cut short and not malformed.
             var found = Scan(_input.Span.TrimEnd(InputWindow.Blanks), mayHoldRecords);
-            if ((found.Extent == Extent.CutShort ? _input.Span.Length : found.Length) > MaxRecordMegabytes << 20)
+            var leastLength = found.Extent == Extent.CutShort ? _input.Span.Length : found.Length;
+            if (leastLength > MaxRecordMegabytes << 20)
             {
                 return (Extent.TooLarge, 0);
             }

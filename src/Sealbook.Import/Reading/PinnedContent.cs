@@ -21,11 +21,17 @@ internal sealed class PinnedContent
         for (var at = 0L; at < length; at += BlockSize)
         {
             var bytes = block.AsSpan(0, (int)Math.Min(BlockSize, length - at));
-            whole.AppendData(file.Read(bytes, at) == bytes.Length ? bytes : throw Changed());
+            if (file.Read(bytes, at) != bytes.Length)
+            {
+                throw Changed();
+            }
+
+            whole.AppendData(bytes);
             _blocks.Add(Sha256.Of(bytes));
         }
 
-        (Length, Digest) = (length, Convert.ToHexStringLower(whole.GetHashAndReset()));
+        Length = length;
+        Digest = Convert.ToHexStringLower(whole.GetHashAndReset());
     }
 
     public long Length { get; }
@@ -50,8 +56,13 @@ internal sealed class PinnedContent
             {
                 var at = (long)_index * BlockSize;
                 var count = file.Read(_block.AsSpan(0, (int)Math.Min(BlockSize, content.Length - at)), at);
-                _unread =
-                    Sha256.Of(_block.AsSpan(0, count)) == content._blocks[_index++] ? _block.AsMemory(0, count) : throw Changed();
+                if (Sha256.Of(_block.AsSpan(0, count)) != content._blocks[_index])
+                {
+                    throw Changed();
+                }
+
+                _index++;
+                _unread = _block.AsMemory(0, count);
                 onRead(count);
             }
 

@@ -51,20 +51,40 @@ internal sealed partial class SourceFile(string path, string name)
     /// <summary>Fixes whose file this is, and its content as of now.</summary>
     public void Pin(Runtime runtime, long start)
     {
-        (Runtime, Start) = (runtime, start);
+        Runtime = runtime;
+        Start = start;
         using var file = Guarded(Open);
         _content = Guarded(() => new PinnedContent(file, file.Stamp.Length));
     }
 
-    public void NoteFileBefore(SourceFile? before) =>
-        Predecessor = before?.Family == Family && before.Start < Start && before._end <= Start ? before : null;
+    public void NoteFileBefore(SourceFile? before)
+    {
+        var isEarlierArchive = before?.Family == Family && before.Start < Start && before._end <= Start;
+        Predecessor = isEarlierArchive ? before : null;
+    }
 
-    public void Count(JsonElement record) => (Records, _end) = (Records + 1, Runtime.PositionOf(record));
+    public void Count(JsonElement record)
+    {
+        Records++;
+        _end = Runtime.PositionOf(record);
+    }
 
-    public void Lower(SourceVerdict verdict) => Verdict = verdict > Verdict ? verdict : Verdict;
+    public void Lower(SourceVerdict verdict)
+    {
+        if (verdict > Verdict)
+        {
+            Verdict = verdict;
+        }
+    }
 
-    public void MarkAltered(long line, string problem) =>
-        (Verdict, Alteration) = (SourceVerdict.Altered, Alteration?.Line <= line ? Alteration : new Notice(this, line, problem));
+    public void MarkAltered(long line, string problem)
+    {
+        Verdict = SourceVerdict.Altered;
+        if (Alteration is null || line < Alteration.Line)
+        {
+            Alteration = new Notice(this, line, problem);
+        }
+    }
 
     /// <exception cref="AuditException">It cannot be read, or is no longer what was pinned.</exception>
     public IEnumerable<SourceItem> Read(Action<int> onRead)
@@ -90,7 +110,8 @@ internal sealed partial class SourceFile(string path, string name)
         var last = default(SourceItem);
         foreach (var item in new ItemReader(this, text).Items())
         {
-            yield return last = item;
+            last = item;
+            yield return item;
         }
 
         if (last.Problem is null && archive?.WasCutShort(file, length) == true)

@@ -28,12 +28,7 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
         try
         {
             var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(Paths.Absolute(path)));
-            var finding = Directory.Exists(path) ? AddFolder(path, name)
-                : IsRegularFile(path) ? AddFile(path, name)
-                : throw SourceFile.CannotRead(path, path == "-" || Path.Exists(path)
-                    ? "a source is read twice, so it must be a file or a folder; save the stream to a file first"
-                    : "there is no such file");
-            if (finding == Finding.Other)
+            if (AddGiven(path, name) == Finding.Other)
             {
                 var cause = _problems.TryGetValue(path, out var problem) ? $" ({problem})" : "";
                 throw AuditException.Invalid($"{path} holds no {KnownRuntimes.DescribeExpected(runtimes)}{cause}");
@@ -58,27 +53,61 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
 
     private static bool IsRegularFile(string path) => OpenFile.StampOf(Paths.Absolute(path)) is { IsRegularFile: true };
 
+    private Finding AddGiven(string path, string name)
+    {
+        if (Directory.Exists(path))
+        {
+            return AddFolder(path, name);
+        }
+
+        if (IsRegularFile(path))
+        {
+            return AddFile(path, name);
+        }
+
+        var isStream = path == "-" || Path.Exists(path);
+        throw SourceFile.CannotRead(path, isStream
+            ? "a source is read twice, so it must be a file or a folder; save the stream to a file first"
+            : "there is no such file");
+    }
+
     private Finding AddFolder(string folder, string name)
     {
         var finding = Finding.Other;
         foreach (var entry in OpenFile.NamesIn(Paths.Absolute(folder)))
         {
-            // A link to a folder may lead in a circle.
-            var path = Path.Combine(folder, entry);
-            var found = new DirectoryInfo(path) is { Exists: true, LinkTarget: null } ? AddFolder(path, $"{name}/{entry}")
-                : IsRegularFile(path) ? AddFile(path, $"{name}/{entry}")
-                : PassOver(path, Finding.Other);
-            finding = found < finding ? found : finding;
+            var found = AddEntry(Path.Combine(folder, entry), $"{name}/{entry}");
+            if (found < finding)
+            {
+                finding = found;
+            }
         }
 
         return finding;
+    }
+
+    private Finding AddEntry(string path, string name)
+    {
+        // A link to a folder may lead in a circle.
+        if (new DirectoryInfo(path) is { Exists: true, LinkTarget: null })
+        {
+            return AddFolder(path, name);
+        }
+
+        return IsRegularFile(path) ? AddFile(path, name) : PassOver(path, Finding.Other);
     }
 
     private Finding AddFile(string path, string name)
     {
         cancellation.ThrowIfCancellationRequested();
         var place = Paths.Resolved(path);
-        return _seen.TryGetValue(place, out var finding) ? finding : _seen[place] = Detect(new SourceFile(path, name));
+        if (!_seen.TryGetValue(place, out var finding))
+        {
+            finding = Detect(new SourceFile(path, name));
+            _seen[place] = finding;
+        }
+
+        return finding;
     }
 
     private Finding Detect(SourceFile file)
@@ -93,7 +122,11 @@ internal sealed class SourceFinder(List<Runtime> runtimes, CancellationToken can
                 return Finding.Log;
             }
 
-            finding = item.Kind == ItemKind.Envelope ? finding : Finding.Other;
+            if (item.Kind != ItemKind.Envelope)
+            {
+                finding = Finding.Other;
+            }
+
             if (item.Problem is not null)
             {
                 _problems.TryAdd(file.Path, $"line {item.Line}: {item.Problem}");

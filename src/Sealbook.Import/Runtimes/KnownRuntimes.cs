@@ -14,10 +14,14 @@ internal static class KnownRuntimes
             new OwliaBotRuntime(keys), new ZeroClawRuntime(keys), new AstridRuntime(keys), new AgentWorldRuntime(keys),
             new HomeAgentRuntime(keys),
         ];
-        return all.FindAll(runtime => name is null || Letters(name) == Letters(runtime.Name)) is [_, ..] chosen
-            ? chosen
-            : throw AuditException.Invalid(
-                $"--from must be one of {NamesOf(all)}{Spelling.Suggest(name!, all.Select(runtime => runtime.Name))}");
+        if (name is null)
+        {
+            return all;
+        }
+
+        var named = all.Find(runtime => Letters(name) == Letters(runtime.Name)) ?? throw AuditException.Invalid(
+            $"--from must be one of {NamesOf(all)}{Spelling.Suggest(name, all.Select(runtime => runtime.Name))}");
+        return [named];
     }
 
     public static string DescribeExpected(List<Runtime> runtimes) => runtimes is [var only]

@@ -13,21 +13,34 @@ internal static class AgentWorldRows
         var rest = new Fields(record, row).Move("id", Member.SourceId).Move("time", Member.Tick)
             .Move("proposal_id", Member.Proposal).Move("module_id", Member.Module).Move("trace_id", Member.Trace);
         var cause = rest.Inside("caused_by");
-        _ = cause["data"].IsObject()
-            ? cause.Inside("data").Move("intent_id", Member.CausedBy)
-            : cause.Move("data", Member.CausedBy);
+        if (cause["data"].IsObject())
+        {
+            cause.Inside("data").Move("intent_id", Member.CausedBy);
+        }
+        else
+        {
+            cause.Move("data", Member.CausedBy);
+        }
 
         // Domain and Governance events wrap their payload once more, under its own type.
         var body = record.Get("body").IsObject() ? rest.Inside("body") : rest;
-        var (kind, payload) = (body["kind"].String()!, body["payload"]);
+        var kind = body["kind"].String()!;
+        var payload = body["payload"];
         var isWrapped = kind is "Domain" or "Governance" && payload.Has("type");
-        var (name, data) = isWrapped ? (payload.Get("type").String(), payload.Get("data")) : (kind, payload);
+        var name = isWrapped ? payload.Get("type").String() : kind;
+        var data = isWrapped ? payload.Get("data") : payload;
         var parameters = isWrapped ? body.Inside("payload").Detach("data") : body.Detach("payload");
 
         var type = TypeOf(kind, name);
         MoveLinks(parameters, data, row);
         FlattenDecision(parameters, data.Get("decision"), row);
-        parameters.Put("stage", type == "governance.event" ? StageOf(isWrapped ? name : null, data) : null).InCamelCase();
+        if (type == "governance.event")
+        {
+            var namedStage = isWrapped ? InSnakeCase(name) : null;
+            parameters.Put("stage", namedStage ?? StageOf(data));
+        }
+
+        parameters.InCamelCase();
         return row.Finish(type, ResultOf(type, data), parameters, rest);
     }
 
@@ -36,7 +49,11 @@ internal static class AgentWorldRows
         parameters.Move("proposal_id", Member.Proposal).Move("module_id", Member.Module).Move("trace_id", Member.Trace)
             .Move("intent_id", Member.Request).Move("agent_id", Member.Agent).Move("manifest_hash", Member.Manifest)
             .Copy("to_hash", Member.Manifest).Copy("author", Member.Agent).Copy("approver", Member.User);
-        _ = data.Get("reason").String() is null ? parameters : parameters.Move("reason", Member.Reason);
+        if (data.Get("reason").String() is not null)
+        {
+            parameters.Move("reason", Member.Reason);
+        }
+
         row[Member.Reason] ??= data.Get("reason").Get("type").String();
 
         // A shadow report, a change of modules and an effect's origin name their modules further down.
@@ -52,7 +69,15 @@ internal static class AgentWorldRows
         if (decision.Get("decision").String() is { } word)
         {
             row[Member.Reason] ??= decision.Get("data").Get("reason").String();
-            _ = decision.GetPropertyCount() > 1 ? parameters.Rename("decision", "decisionDetail") : parameters.Drop("decision");
+            if (decision.GetPropertyCount() > 1)
+            {
+                parameters.Rename("decision", "decisionDetail");
+            }
+            else
+            {
+                parameters.Drop("decision");
+            }
+
             parameters.Put("decision", word);
         }
     }
@@ -74,8 +99,20 @@ internal static class AgentWorldRows
     };
 
     // The design's events say which step they are only by the members that they have.
-    private static string? StageOf(string? name, JsonElement data) => InSnakeCase(name)
-        ?? (data.Has("decision") ? "approved" : data.Has("author") ? "proposed" : data.Has("manifest_hash") ? "applied" : null);
+    private static string? StageOf(JsonElement data)
+    {
+        if (data.Has("decision"))
+        {
+            return "approved";
+        }
+
+        if (data.Has("author"))
+        {
+            return "proposed";
+        }
+
+        return data.Has("manifest_hash") ? "applied" : null;
+    }
 
     private static AuditResult ResultOf(string type, JsonElement data)
     {

@@ -18,7 +18,12 @@ internal sealed class ReceiptCheck(Findings findings)
 
     public void Check(in SourceItem item)
     {
-        var state = _files.GetValueOrDefault(item.File) ?? (_files[item.File] = new FileState());
+        if (!_files.TryGetValue(item.File, out var state))
+        {
+            state = new FileState();
+            _files[item.File] = state;
+        }
+
         state.HasEveryEvent &= item.Json.Get("id").Integer() == item.File.Records;
         var body = AgentWorldRuntime.BodyOf(item.Json);
         var receipt = body.Get("payload");
@@ -43,9 +48,9 @@ internal sealed class ReceiptCheck(Findings findings)
 
     public void Finish()
     {
-        foreach (var (file, state) in _files)
+        foreach (var (file, _) in _files.Where(file => !file.Value.HasSignature))
         {
-            file.Lower(state.HasSignature ? SourceVerdict.Intact : SourceVerdict.Unverifiable);
+            file.Lower(SourceVerdict.Unverifiable);
         }
 
         if (_files.Values.Any(state => state.HasSignature))
@@ -62,7 +67,14 @@ internal sealed class ReceiptCheck(Findings findings)
         {
             CheckRoot(item, signature, Sha256.Of(_json.Span, "}"u8).ToHex(), state);
             _json.Compact(signature, ["consensus_height", "receipts_root", "signer_node_id", "threshold"]).Name("participants"u8);
-            _ = signature.Has("participants") ? _json.Compact(signature.Get("participants"), JsonForm.Sorted) : _json.Raw("[]"u8);
+            if (signature.Has("participants"))
+            {
+                _json.Compact(signature.Get("participants"), JsonForm.Sorted);
+            }
+            else
+            {
+                _json.Raw("[]"u8);
+            }
         }
 
         if (signature.Get("algorithm").String() is null or "hmac_sha256")
@@ -77,7 +89,8 @@ internal sealed class ReceiptCheck(Findings findings)
 
     private void CheckRoot(in SourceItem item, JsonElement signature, string leaf, FileState state)
     {
-        var (root, height) = (signature.Get("receipts_root").String(), signature.Get("consensus_height").Integer());
+        var root = signature.Get("receipts_root").String();
+        var height = signature.Get("consensus_height").Integer();
 
         // A file's first receipt may go on from another file of the same export.
         var candidates = state.Root is null ? _files.Values.Select(other => other.Root).Append(FirstRoot) : [state.Root];

@@ -24,10 +24,12 @@ internal sealed class AstridChains(Findings findings)
     {
         var isFirst = !_ends.TryGetValue((item.File, chain), out var end);
         _ends[(item.File, chain)] = hash;
-        foreach (var head in _heads.GetValueOrDefault(chain) ?? [])
+        if (_heads.TryGetValue(chain, out var heads))
         {
-            head.IsReached |= head.Hash == hash;
-            head.Last = head.Last?.Time > time ? head.Last : (item.File, item.Line, time);
+            foreach (var head in heads)
+            {
+                head.NoteEntry(item, hash, time);
+            }
         }
 
         if (end is { } last && last != previous)
@@ -51,8 +53,11 @@ internal sealed class AstridChains(Findings findings)
     /// <summary>The page says that another follows it.</summary>
     public void MarkIncomplete(ulong chain, SourceFile file) => _incomplete.Add((file, chain));
 
-    public void Expect(SourceFile file, ulong chain, Hash hash, DateTimeOffset signedAt) =>
-        (_heads.GetValueOrDefault(chain) ?? (_heads[chain] = [])).Add(new Head(file, hash, signedAt));
+    public void Expect(SourceFile file, ulong chain, Hash hash, DateTimeOffset signedAt)
+    {
+        _heads.TryAdd(chain, []);
+        _heads[chain].Add(new Head(file, hash, signedAt));
+    }
 
     public void Finish()
     {
@@ -97,9 +102,18 @@ internal sealed class AstridChains(Findings findings)
 
     private sealed record Head(SourceFile File, Hash Hash, DateTimeOffset SignedAt)
     {
-        public bool IsReached { get; set; }
+        public bool IsReached { get; private set; }
 
         /// <summary>The chain's latest entry.</summary>
-        public (SourceFile File, long Line, DateTimeOffset Time)? Last { get; set; }
+        public (SourceFile File, long Line, DateTimeOffset Time)? Last { get; private set; }
+
+        public void NoteEntry(in SourceItem item, Hash hash, DateTimeOffset time)
+        {
+            IsReached |= Hash == hash;
+            if (Last is not { } last || last.Time <= time)
+            {
+                Last = (item.File, item.Line, time);
+            }
+        }
     }
 }

@@ -17,7 +17,8 @@ internal sealed class AstridCheck(Findings findings)
 
     public void CheckEntry(in SourceItem item)
     {
-        var (record, entry) = (item.Json, AstridRuntime.EntryOf(item.Json));
+        var record = item.Json;
+        var entry = AstridRuntime.EntryOf(record);
         var chain = ChainOf(entry.Get("session_id"), entry.Get("principal"));
         _entriesInPage = item.File.Records == 1 ? 1 : _entriesInPage + 1;
         findings.Limit("outcome text, fractions of a second, and entries cut from the end of a chain that has no signed head");
@@ -41,7 +42,8 @@ internal sealed class AstridCheck(Findings findings)
     /// <summary>Takes what an export page says about the entries that it has just listed.</summary>
     public void CheckPage(in SourceItem item)
     {
-        var (page, entries) = (item.Json, _entriesInPage);
+        var page = item.Json;
+        var entries = _entriesInPage;
         _entriesInPage = 0;
         if (page.Get("from").Integer() is not { } from)
         {

@@ -10,7 +10,8 @@ internal static class AstridRows
 
     public static AuditEvent Map(JsonElement record)
     {
-        var (row, entry) = (new AuditEvent(), AstridRuntime.EntryOf(record));
+        var row = new AuditEvent();
+        var entry = AstridRuntime.EntryOf(record);
         var name = entry.Get("action").Get("type").String();
         var rest = new Fields(entry, row).Move("id", Member.SourceId).Copy("timestamp", Member.At).Move("principal", Member.User);
         var parameters = rest.Detach("action").Drop("type");
@@ -25,11 +26,12 @@ internal static class AstridRows
 
         var isDenied = row.Authorization?.Type == AuthorizationType.Denied;
         var result = RowBuilding.FinalResult(entry.Get("outcome").Get("status"));
-        return row.Finish(
-            TypeOf(name),
-            isDenied && result == AuditResult.Failure ? AuditResult.Denied : result,
-            parameters,
-            rest);
+        if (isDenied && result == AuditResult.Failure)
+        {
+            result = AuditResult.Denied;
+        }
+
+        return row.Finish(TypeOf(name), result, parameters, rest);
     }
 
     public static AuditEvent MapView(JsonElement view)
@@ -66,24 +68,37 @@ internal static class AstridRows
         row[Member.Violation] = name == "security_violation" ? true : null;
         row[Member.DurationMs] = action["duration_secs"].Integer() * 1000m;
 
-        // The catalogue's row belongs to the child. That would take it from the entry's session, unless that is the parent.
-        var isOwnChild = action["parent_session_id"].String() == entry.Get("session_id").String();
-        _ = name switch
+        if (CatalogueName(name) is var (own, catalogued))
         {
-            "sub_agent_spawned" when isOwnChild => action.Rename("description", "task")
-                .Move("parent_session_id", Member.ParentSession).Move("child_session_id", Member.Session),
-            "sub_agent_spawned" => action.Rename("description", "task"),
-            "server_started" or "server_stopped" => action.Copy("name", Member.Server),
-            "approval_requested" => action.Rename("action_type", "action"),
-            "context_summarized" => action.Rename("evicted_count", "messagesEvicted"),
-            "elicitation_sent" => action.Rename("elicitation_type", "kind"),
-            "mcp_elicitation" => action.Rename("schema", "schemaKind"),
-            "mcp_url_elicitation" => action.Rename("interaction_type", "interactionKind"),
-            "security_violation" => action.Rename("violation_type", "kind"),
-            _ => action,
-        };
+            action.Rename(own, catalogued);
+        }
+
+        // The catalogue's row belongs to the child. That would take it from the entry's session, unless that is the parent.
+        if (name == "sub_agent_spawned" && action["parent_session_id"].String() == entry.Get("session_id").String())
+        {
+            action.Move("parent_session_id", Member.ParentSession).Move("child_session_id", Member.Session);
+        }
+
+        if (name is "server_started" or "server_stopped")
+        {
+            action.Copy("name", Member.Server);
+        }
+
         action.InCamelCase();
     }
+
+    /// <summary>The field of an action that the catalogue has another name for.</summary>
+    private static (string Own, string Catalogued)? CatalogueName(string? action) => action switch
+    {
+        "sub_agent_spawned" => ("description", "task"),
+        "approval_requested" => ("action_type", "action"),
+        "context_summarized" => ("evicted_count", "messagesEvicted"),
+        "elicitation_sent" => ("elicitation_type", "kind"),
+        "mcp_elicitation" => ("schema", "schemaKind"),
+        "mcp_url_elicitation" => ("interaction_type", "interactionKind"),
+        "security_violation" => ("violation_type", "kind"),
+        _ => null,
+    };
 
     private static void MoveAuthorization(Fields rest, AuditEvent row)
     {
@@ -100,15 +115,21 @@ internal static class AstridRows
             .Rename("user_id", "user")
             .Rename("approval_entry_id", "id")
             .InCamelCase();
-        row[Member.Authorization] = Authorization.Parse(
-            (members["id"].IsPresent() ? members : members.Drop("id")).Rest()!.Utf8Json);
+        if (!members["id"].IsPresent())
+        {
+            members.Drop("id");
+        }
+
+        row[Member.Authorization] = Authorization.Parse(members.Rest()!.Utf8Json);
     }
 
     /// <summary>A user's id is an array of bytes, which is easier to read and search for as hex.</summary>
-    private static string? UserOf(JsonElement id) =>
-        id.Elements().Select(part => part.Integer()).ToList() is [_, ..] parts && parts.TrueForAll(part => part is >= 0 and < 256)
-            ? Convert.ToHexStringLower([.. parts.Select(part => (byte)part!)])
-            : null;
+    private static string? UserOf(JsonElement id)
+    {
+        var parts = id.Elements().Select(part => part.Integer()).ToList();
+        var isBytes = parts.Count > 0 && parts.TrueForAll(part => part is >= 0 and < 256);
+        return isBytes ? Convert.ToHexStringLower([.. parts.Select(part => (byte)part!)]) : null;
+    }
 
     private static string TypeOf(string? action) => action switch
     {

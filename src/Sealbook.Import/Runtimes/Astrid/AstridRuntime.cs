@@ -26,9 +26,20 @@ internal sealed class AstridRuntime : Runtime
         record.Has("snapshot_time_ns") && record.Has("chains") && !Recognises(record);
 
     // Heads go first, to be looked for among the entries. Views go last, since they add nothing to their entries.
-    public override long PositionOf(JsonElement record) => IsEvidence(record) ? long.MinValue
-        : IsView(record) ? long.MaxValue
-        : EntryOf(record).Get("timestamp").Instant()?.UtcTicks ?? 0;
+    public override long PositionOf(JsonElement record)
+    {
+        if (IsEvidence(record))
+        {
+            return long.MinValue;
+        }
+
+        if (IsView(record))
+        {
+            return long.MaxValue;
+        }
+
+        return EntryOf(record).Get("timestamp").Instant()?.UtcTicks ?? 0;
+    }
 
     public override void Check(in SourceItem item)
     {
@@ -62,12 +73,17 @@ internal sealed class AstridRuntime : Runtime
         base.FinishCheck();
     }
 
-    protected override SourceRow RowOf(SourceItem item) => IsView(item.Json)
-        ? new SourceEvent(item.File, AstridRows.IdentityOfView(item.Json), HasId: false, () => AstridRows.MapView(item.Json))
-        : new SourceEvent(item.File, EntryOf(item.Json), HasId: true, () => AstridRows.Map(item.Json))
+    protected override SourceRow RowOf(SourceItem item)
+    {
+        var record = item.Json;
+        if (IsView(record))
         {
-            View = AstridRows.ViewOf(EntryOf(item.Json)),
-        };
+            return new SourceEvent(item.File, AstridRows.IdentityOfView(record), HasId: false, () => AstridRows.MapView(record));
+        }
+
+        var entry = EntryOf(record);
+        return new SourceEvent(item.File, entry, HasId: true, () => AstridRows.Map(record)) { View = AstridRows.ViewOf(entry) };
+    }
 
     private static bool IsEntry(JsonElement json) =>
         json.Has("session_id") && json.Get("action").IsObject() && json.Has("authorization") && json.Has("outcome");

@@ -27,20 +27,30 @@ internal sealed class AstridSignatures
     public byte[]? SignerOfEntry(JsonElement record, out Hash hash)
     {
         var entry = AstridRuntime.EntryOf(record);
-        var (key, signature) = (Base64(entry.Get("runtime_key"), KeyLength), Base64(entry.Get("signature"), SignatureLength));
+        var key = Base64(entry.Get("runtime_key"), KeyLength);
+        var signature = Base64(entry.Get("signature"), SignatureLength);
         var exported = AstridRuntime.IsExported(record) ? Hex(record.Get("signing_data_hex")) : null;
 
         // Before v0.5 an entry without a principal had no mark in its place, and nothing says which version wrote it.
         hash = default;
-        foreach (var hasMark in (ReadOnlySpan<bool>)(entry.Has("principal") ? [true] : [_hadPrincipalMark, !_hadPrincipalMark]))
+        var hasPrincipal = entry.Has("principal");
+        ReadOnlySpan<bool> marksToTry = hasPrincipal ? [true] : [_hadPrincipalMark, !_hadPrincipalMark];
+        foreach (var hasMark in marksToTry)
         {
             var signed = exported is null ? Rebuild(entry, hasMark, key) : exported;
             hash = Hash.From(Blake3.Hasher.Hash(signed).AsSpan());
-            if ((exported is null || Agrees(record, exported, hasMark, key, signature, hash)) && Verify(key, signed, signature))
+            var isOfThisEntry = exported is null || Agrees(record, exported, hasMark, key, signature, hash);
+            if (!isOfThisEntry || !Verify(key, signed, signature))
             {
-                _hadPrincipalMark = entry.Has("principal") ? _hadPrincipalMark : hasMark;
-                return key;
+                continue;
             }
+
+            if (!hasPrincipal)
+            {
+                _hadPrincipalMark = hasMark;
+            }
+
+            return key;
         }
 
         return null;
@@ -48,13 +58,16 @@ internal sealed class AstridSignatures
 
     public static byte[]? SignerOfPruneReceipt(JsonElement page)
     {
-        var (receipt, signed) = (page.Get("prune_receipt"), Hex(page.Get("prune_receipt_signing_data_hex")));
+        var receipt = page.Get("prune_receipt");
+        var signed = Hex(page.Get("prune_receipt_signing_data_hex"));
         var key = Base64(receipt.Get("public_key"), KeyLength);
         var unsigned = Payload.Of(json => json.AddMembers(receipt, except: ["signature"])).ToElement();
-        return Verify(key, signed, Base64(receipt.Get("signature"), SignatureLength))
-            && CompactJson.HaveSameValue(JsonText.Parse(signed), unsigned)
-            ? key
-            : null;
+        if (!Verify(key, signed, Base64(receipt.Get("signature"), SignatureLength)))
+        {
+            return null;
+        }
+
+        return CompactJson.HaveSameValue(JsonText.Parse(signed), unsigned) ? key : null;
     }
 
     public byte[]? SignerOfHeads(JsonElement heads)

@@ -29,23 +29,37 @@ internal sealed class HomeAgentRuntime(SourceKeys keys) : Runtime("homeagent", "
         var row = new AuditEvent();
         var type = TypeOf(record);
         var rest = new Fields(record, row).Copy("timestamp", Member.At).Copy("ts", Member.At).Move("deviceId", Member.Device);
-        _ = rest["actor"].IsObject()
-            ? rest.Inside("actor").Move("deviceId", Member.Device).Move("connectionId", Member.Connection)
-                .Move("agentId", Member.Agent).Move("role", Member.Role).Move("ip", Member.Ip)
-            : rest.Move("actor", Member.User);
+        if (rest["actor"].IsObject())
+        {
+            rest.Inside("actor").Move("deviceId", Member.Device).Move("connectionId", Member.Connection)
+                .Move("agentId", Member.Agent).Move("role", Member.Role).Move("ip", Member.Ip);
+        }
+        else
+        {
+            rest.Move("actor", Member.User);
+        }
+
         var parameters = rest.Detach("details").Move("reason", Member.Reason).Move("error", Member.Error)
             .Move("requestId", Member.Request).Move("sessionId", Member.Session)
             .Copy("pluginId", Member.Module).Rename("pluginId", "name");
-        row[Member.Violation] = type == "file.traversal_blocked" || record.Get("event").String() == "file_access_violation"
-            ? true
-            : null;
+        if (type == "file.traversal_blocked" || record.Get("event").String() == "file_access_violation")
+        {
+            row[Member.Violation] = true;
+        }
+
         var result = record.Has("outcome") ? RowBuilding.FinalResult(record.Get("outcome")) : ImpliedResult(type);
         return row.Finish(type, result, parameters, rest);
     }
 
-    private static AuditResult ImpliedResult(string type) => type == "transcript.write_error" ? AuditResult.Failure
-        : type.StartsWith("homeagent.", StringComparison.Ordinal) ? AuditResult.Unknown
-        : EventCatalogue.ImpliedResult(type);
+    private static AuditResult ImpliedResult(string type) => type switch
+    {
+        "transcript.write_error" => AuditResult.Failure,
+        _ when type.StartsWith("homeagent.", StringComparison.Ordinal) => AuditResult.Unknown,
+        _ => EventCatalogue.ImpliedResult(type),
+    };
+
+    private static bool WasApproved(JsonElement record) =>
+        record.Get("details").Get("approved").Flag() ?? (record.Get("outcome").String() == "success");
 
     private static string TypeOf(JsonElement record) => (record.Get("event").String() ?? record.Get("type").String()) switch
     {
@@ -61,9 +75,7 @@ internal sealed class HomeAgentRuntime(SourceKeys keys) : Runtime("homeagent", "
         "device_registered" => "device.registered",
         "device_approved" => "device.approved",
         "device_revoked" => "device.revoked",
-        "exec_approval" => record.Get("details").Get("approved").Flag() ?? (record.Get("outcome").String() == "success")
-            ? "exec.approved"
-            : "exec.denied",
+        "exec_approval" => WasApproved(record) ? "exec.approved" : "exec.denied",
         "file_access_violation" => "file.access_denied",
         "plugin_disabled" => "plugin.disabled",
         "rpc_denied" => "rbac.denied",

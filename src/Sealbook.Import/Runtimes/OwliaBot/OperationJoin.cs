@@ -42,7 +42,8 @@ internal sealed class OperationJoin(Func<JsonElement, JsonElement, AuditEvent> m
         }
         else
         {
-            (_singles, _singleBytes) = (_singles + 1, _singleBytes + half.Line.Utf8().Length + EntryOverhead);
+            _singles++;
+            _singleBytes += half.Line.Utf8().Length + EntryOverhead;
             _mostWaiting = Math.Max(_mostWaiting, _singles - _pairs);
         }
     }
@@ -58,9 +59,13 @@ internal sealed class OperationJoin(Func<JsonElement, JsonElement, AuditEvent> m
 
         if (_waiting.TryGetValue(half.Id, out var other))
         {
-            return other.IsOpening != half.IsOpening ? Join(half, other.Line)
-                : half.Line.Utf8().SequenceEqual(other.Line) ? null
-                : RowOf(half);
+            if (other.IsOpening != half.IsOpening)
+            {
+                return Join(half, other.Line);
+            }
+
+            var isCopy = half.Line.Utf8().SequenceEqual(other.Line);
+            return isCopy ? null : RowOf(half);
         }
 
         // Rounds rests on an average size. Past the budget, an operation is written as an intent and then its outcome.
@@ -95,6 +100,7 @@ internal sealed class OperationJoin(Func<JsonElement, JsonElement, AuditEvent> m
         return RowOf(half, JsonText.Parse(partner));
     }
 
-    private SourceOperation RowOf(in OperationHalf half, JsonElement partner = default) =>
-        new(half.File, half.Id, half.IsOpening ? half.Line : partner, half.IsOpening ? partner : half.Line, map);
+    private SourceOperation RowOf(in OperationHalf half, JsonElement partner = default) => half.IsOpening
+        ? new(half.File, half.Id, Opening: half.Line, Closing: partner, map)
+        : new(half.File, half.Id, Opening: partner, Closing: half.Line, map);
 }

@@ -19,12 +19,17 @@ internal static class OwliaBotRows
             .Move("amountUsd", Member.AmountUsd).Move("chainId", Member.ChainId).Move("params", Member.Params);
         closed.Copy("ts", Member.At);
 
-        var saysPending = opening.Get("result").String() == "pending";
-        var result = closing.IsPresent() ? RowBuilding.FinalResult(closing.Get("result"))
-            : saysPending ? AuditResult.Pending
-            : RowBuilding.FinalResult(opening.Get("result"));
-        _ = saysPending ? rest.Drop("result") : rest;
-        _ = result == AuditResult.Unknown ? closed : closed.Drop("result");
+        if (SaysPending(opening))
+        {
+            rest.Drop("result");
+        }
+
+        var result = ResultOf(opening, closing);
+        if (result != AuditResult.Unknown)
+        {
+            closed.Drop("result");
+        }
+
         return row.Finish(EventTypes.ToolCall, result, parameters: null, rest.Add("closing", closed));
     }
 
@@ -43,7 +48,11 @@ internal static class OwliaBotRows
             "timeout" => ("approval.denied", AuditResult.Timeout),
             _ => ("approval.requested", AuditResult.Unknown),
         };
-        _ = word is "approved" or "denied" ? rest : rest.Copy("result", Member.Reason);
+        if (word is not ("approved" or "denied"))
+        {
+            rest.Copy("result", Member.Reason);
+        }
+
         return row.Finish(type, result, parameters: null, rest);
     }
 
@@ -59,6 +68,18 @@ internal static class OwliaBotRows
             .Move("chainId", Member.ChainId).Move("toolName", Member.Tool).Move("amountUsd", Member.AmountUsd)
             .Move("txHash", Member.TxHash).Move("auditLogId", Member.CausedBy).Move("reason", Member.Reason);
         return row.Finish(RowBuilding.TypeIn("key", line.Get("event").String()), AuditResult.Success, rest, details: null);
+    }
+
+    private static bool SaysPending(JsonElement opening) => opening.Get("result").String() == "pending";
+
+    private static AuditResult ResultOf(JsonElement opening, JsonElement closing)
+    {
+        if (closing.IsPresent())
+        {
+            return RowBuilding.FinalResult(closing.Get("result"));
+        }
+
+        return SaysPending(opening) ? AuditResult.Pending : RowBuilding.FinalResult(opening.Get("result"));
     }
 
     private static Fields MoveOutcome(Fields line) => line

@@ -38,7 +38,7 @@ internal sealed class OwliaBotRuntime(SourceKeys keys) : Runtime("owliabot", "Ow
         {
             foreach (var item in records())
             {
-                if ((HalfOf(item) is { } half ? _join.Take(half, round) : round == 0 ? RowOf(item) : null) is { } row)
+                if (RowInRound(item, round) is { } row)
                 {
                     yield return row;
                 }
@@ -62,15 +62,38 @@ internal sealed class OwliaBotRuntime(SourceKeys keys) : Runtime("owliabot", "Ow
         _ => null,
     };
 
-    // Sealbook's own records look much like an opening line, and have a seq.
-    private static LineKind KindOf(JsonElement line) =>
-        line.Get("_finalize").String() is not null ? LineKind.Closing
-        : !line.Has("ts") || line.Has("seq") ? LineKind.Other
-        : (line.Get("id").String() is not null, line.Has("tool") && line.Has("result")) switch
+    private static LineKind KindOf(JsonElement line)
+    {
+        if (line.Get("_finalize").String() is not null)
+        {
+            return LineKind.Closing;
+        }
+
+        // Sealbook's own records look much like an opening line, and have a seq.
+        if (!line.Has("ts") || line.Has("seq"))
+        {
+            return LineKind.Other;
+        }
+
+        var hasId = line.Get("id").String() is not null;
+        var isAboutCall = line.Has("tool") && line.Has("result");
+        return (hasId, isAboutCall) switch
         {
             (true, true) => LineKind.Opening,
             (true, false) when line.Has("event") && line.Has("sessionKeyId") => LineKind.SessionKey,
             (false, true) when line.Has("session") || line.Has("durationMs") => LineKind.Gate,
             _ => LineKind.Other,
         };
+    }
+
+    /// <summary>A line that needs no partner is a row of the first round.</summary>
+    private SourceRow? RowInRound(SourceItem item, int round)
+    {
+        if (HalfOf(item) is { } half)
+        {
+            return _join.Take(half, round);
+        }
+
+        return round == 0 ? RowOf(item) : null;
+    }
 }

@@ -24,9 +24,11 @@ internal sealed class ZeroClawChain(Findings findings)
 
     public void Check(in SourceItem item)
     {
-        if (item.File != _file && (_file is null || item.File.Predecessor != _file))
+        var goesOn = _file is not null && (item.File == _file || item.File.Predecessor == _file);
+        if (!goesOn)
         {
-            (_wasChained, _wasSigned) = (false, false);
+            _wasChained = false;
+            _wasSigned = false;
         }
 
         _file = item.File;
@@ -73,15 +75,18 @@ internal sealed class ZeroClawChain(Findings findings)
 
     private void CheckLink(in SourceItem item)
     {
-        var (previous, hash, sequence) = (TextOf(item.Json, "prev_hash"), TextOf(item.Json, "entry_hash"), SequenceOf(item.Json));
+        var previous = TextOf(item.Json, "prev_hash");
+        var hash = TextOf(item.Json, "entry_hash");
+        var sequence = SequenceOf(item.Json);
         var wanted = new Link(sequence - 1, previous);
         var hasEnd = _ends.TryGetValue(item.File, out var end);
         _ends[item.File] = new Link(sequence, hash);
+        var followsAnother = hasEnd ? end != wanted : _lastUnchained == item.File;
         if (Sha256.Of(_json.Rewind().Raw(previous).Raw((byte)'{').Compact(item.Json, Hashed).EndObject().Span).ToHex() != hash)
         {
             item.File.MarkAltered(item.Line, "the record does not match its entry_hash");
         }
-        else if (!wanted.IsStart && (hasEnd ? end != wanted : _lastUnchained == item.File))
+        else if (!wanted.IsStart && followsAnother)
         {
             item.File.MarkAltered(item.Line, "it does not follow the record before it: one was removed, added or moved");
         }
