@@ -10,6 +10,8 @@ namespace Sealbook.Agents.Mcp;
 /// </summary>
 internal sealed class McpProxy
 {
+    private const int HugeLine = 16 * 1024 * 1024;
+
     private readonly Peer _client;
     private readonly Peer _server;
     private readonly StateLock _state;
@@ -95,6 +97,12 @@ internal sealed class McpProxy
         {
             from.Other.Output.Send([.. line, (byte)'\n']);
             return;
+        }
+
+        // Left to itself, the collector lets the copies of several such lines pile up.
+        if (line.Length >= HugeLine)
+        {
+            GC.Collect();
         }
 
         try
