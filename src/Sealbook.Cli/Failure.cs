@@ -25,10 +25,12 @@ internal static class Failure
         return parsed?.CommandResult.Command.Name == "run" && code != ErrorCodes.InputInvalid ? ExitCode.RunRefused : status;
     }
 
-    public static (string Code, string Message) Describe(Exception error) =>
-        error is AuditException known ? (known.Code, error.Message)
-        : Disk.IsFailure(error) ? ("IO_FAILED", error.Message)
-        : ("INTERNAL_ERROR", $"{error.GetType().Name}: {error.Message}");
+    public static (string Code, string Message) Describe(Exception error) => error switch
+    {
+        AuditException known => (known.Code, error.Message),
+        _ when Disk.IsFailure(error) => ("IO_FAILED", error.Message),
+        _ => ("INTERNAL_ERROR", $"{error.GetType().Name}: {error.Message}"),
+    };
 
     public static int ReportUsage(ParseResult parsed)
     {
@@ -54,9 +56,14 @@ internal static class Failure
 
     private static string Unknown(string typed, Command command)
     {
+        if (typed.StartsWith('-'))
+        {
+            return UnknownOption(typed, command).Message;
+        }
+
         var commands = command.Subcommands.Where(sub => !sub.Hidden).Select(sub => sub.Name).ToList();
-        return typed.StartsWith('-') ? UnknownOption(typed, command).Message
-            : commands.Count > 0 ? $"unknown command \"{typed}\"{Spelling.Suggest(typed, commands)}"
+        return commands.Count > 0
+            ? $"unknown command \"{typed}\"{Spelling.Suggest(typed, commands)}"
             : $"unexpected argument \"{typed}\"";
     }
 

@@ -25,7 +25,8 @@ internal readonly record struct Cursor(RowRange Range, long Seen, long ExportId 
     /// <exception cref="CursorException">The cursor cannot be used.</exception>
     public static Cursor Open(string? text, QuerySession session, bool newestFirst)
     {
-        var (origin, size) = (session.Snapshot.Origin, session.Snapshot.Size);
+        var origin = session.Snapshot.Origin;
+        var size = session.Snapshot.Size;
         var start = new Cursor(new RowRange(0) { NewestFirst = newestFirst }, size);
         var cursor = text is null ? start : Parse(text.Trim(), origin, start);
         if (!newestFirst && cursor.HasLostRecords(session))
@@ -72,18 +73,30 @@ internal readonly record struct Cursor(RowRange Range, long Seen, long ExportId 
     private static Cursor Parse(string text, string? origin, Cursor start)
     {
         var bytes = Base64Url.IsValid(text, out var length) && length == Length ? Base64Url.DecodeFromChars(text) : null;
-        var problem = bytes is null || !bytes.AsSpan(CheckedLength).SequenceEqual(ChecksumOf(bytes)) ? "is malformed"
-            : !bytes.AsSpan(1, TagLength).SequenceEqual(TagOf(origin)) ? "is from another log"
-            : bytes[0] != KindOf(start.Range.NewestFirst) ? $"is not from {(start.Range.NewestFirst ? "a list" : "an export")}"
-            : Enumerable.Range(0, NumberCount - 1).Any(i => At(i) < 0 || At(i) > start.Seen) ? "is beyond the end of this log"
-            : null;
-        if (problem is not null)
+        if (bytes is null || !bytes.AsSpan(CheckedLength).SequenceEqual(ChecksumOf(bytes)))
         {
-            throw new CursorException($"the cursor {problem}", start.Format(origin));
+            throw Refusal("is malformed");
+        }
+
+        if (!bytes.AsSpan(1, TagLength).SequenceEqual(TagOf(origin)))
+        {
+            throw Refusal("is from another log");
+        }
+
+        if (bytes[0] != KindOf(start.Range.NewestFirst))
+        {
+            throw Refusal(start.Range.NewestFirst ? "is not from a list" : "is not from an export");
+        }
+
+        if (Enumerable.Range(0, NumberCount - 1).Any(i => At(i) < 0 || At(i) > start.Seen))
+        {
+            throw Refusal("is beyond the end of this log");
         }
 
         var range = new RowRange(At(0)) { ChangedFrom = At(2), NewestFirst = start.Range.NewestFirst };
         return new Cursor(range.NewestFirst ? range with { High = At(1) } : range with { Low = At(1) }, At(3), At(4));
+
+        CursorException Refusal(string problem) => new($"the cursor {problem}", start.Format(origin));
 
         long At(int i) => BinaryPrimitives.ReadInt64BigEndian(bytes.AsSpan(1 + TagLength + (i * sizeof(long))));
     }

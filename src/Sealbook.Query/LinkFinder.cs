@@ -62,10 +62,21 @@ internal sealed class LinkFinder(QuerySession session, AuditRow row)
         return found.Count > 0;
     }
 
-    private IEnumerable<AuditRow> Named(string id) =>
-        (IsName(id) ? Rows(Having("source-id", id)).Where(other => CanName(row, other)) : [])
-            .Concat(Ulid.TryParse(id, out _) ? Rows(Having("id", id)).Take(1) : [])
-            .Concat(row.Event.Request == id ? QueuedEffect(id) : []);
+    private IEnumerable<AuditRow> Named(string id)
+    {
+        IEnumerable<AuditRow> found = [];
+        if (IsName(id))
+        {
+            found = Rows(Having("source-id", id)).Where(other => CanName(row, other));
+        }
+
+        if (Ulid.TryParse(id, out _))
+        {
+            found = found.Concat(Rows(Having("id", id)).Take(1));
+        }
+
+        return row.Event.Request == id ? found.Concat(QueuedEffect(id)) : found;
+    }
 
     private IEnumerable<AuditRow> QueuedEffect(string request) => session
         .Rows(Having("type", "effect.queued"), session.Whole with { High = row.Seq, NewestFirst = true })
@@ -87,16 +98,27 @@ internal sealed class LinkFinder(QuerySession session, AuditRow row)
         var claimsApproval = item.Authorization?.Type == AuthorizationType.UserApproval || item.Confirmation?.Approved == true;
         var isBacked = answers.Any(answer =>
             answer.Event is { Type: EventTypes.ApprovalGranted, Source: null } given && given.CausedBy == row.Id);
-        return !claimsApproval || isBacked || (item.Source is null && EventTypes.IsReserved(item.Type ?? "")) ? null
-            : $"approval: this is the word of {item.Source ?? "the caller"}; Sealbook's guard did not ask for it";
+        var isOwnRecord = item.Source is null && EventTypes.IsReserved(item.Type ?? "");
+        if (!claimsApproval || isBacked || isOwnRecord)
+        {
+            return null;
+        }
+
+        return $"approval: this is the word of {item.Source ?? "the caller"}; Sealbook's guard did not ask for it";
     }
 
-    // The record that accounts for a batch of imported rows follows them in their commit.
-    private string? DoubtAboutSource() => row.Event.Source is not null
-        && session.Rows(Having("type", "log.import_batch"), session.Whole with { Low = row.Seq }).FirstOrDefault() is { } batch
-        && batch.Fields.First.Element(Member.Params).Find("verdict")?.Scalar() == "altered"
-            ? "source: this row came with an import that was forced although its source was altered"
-            : null;
+    private string? DoubtAboutSource()
+    {
+        if (row.Event.Source is null)
+        {
+            return null;
+        }
+
+        // The record that accounts for a batch of imported rows follows them in their commit.
+        var batch = session.Rows(Having("type", "log.import_batch"), session.Whole with { Low = row.Seq }).FirstOrDefault();
+        var wasForced = batch is not null && batch.Fields.First.Element(Member.Params).Find("verdict")?.Scalar() == "altered";
+        return wasForced ? "source: this row came with an import that was forced although its source was altered" : null;
+    }
 
     private IEnumerable<AuditRow> CausedBy(string? id) => string.IsNullOrEmpty(id) ? [] : Rows(Having("caused-by", id));
 

@@ -19,7 +19,11 @@ public sealed class LogReader : IDisposable, IRowSource
     private readonly IndexOpener _openIndex;
 
     /// <summary>Takes over the site.</summary>
-    internal LogReader(LogSite site, IndexOpener openIndex) => (_site, _openIndex) = (site, openIndex);
+    internal LogReader(LogSite site, IndexOpener openIndex)
+    {
+        _site = site;
+        _openIndex = openIndex;
+    }
 
     /// <summary>Opens the log in a folder.</summary>
     /// <exception cref="AuditException">The settings are broken.</exception>
@@ -107,20 +111,22 @@ public sealed class LogReader : IDisposable, IRowSource
 
     AuditRow IRowSource.Find(string record) => Ask(session => RowFinder.Find(session, record));
 
-    private static void RequireNotNegative(long number, string name) =>
-        _ = number >= 0 ? number : throw AuditException.Invalid($"{name} cannot be negative");
+    private static void RequireNotNegative(long number, string name)
+    {
+        if (number < 0)
+        {
+            throw AuditException.Invalid($"{name} cannot be negative");
+        }
+    }
 
     private static RowPage PageOf(QuerySession session, RowFilter filter, int limit, int offset, string? cursor)
     {
         var from = Cursor.Open(cursor, session, newestFirst: true);
         List<StoredRow> rows = [.. session.Rows(filter, from.Range, offset).Take((int)Math.Min(limit + 1L, int.MaxValue))];
         var isEverything = cursor is null && offset == 0 && rows.Count <= limit;
-        return new RowPage(
-            [.. rows.Take(limit).Select(row => row.ToRow())],
-            isEverything ? rows.Count : session.Count(filter, from.Range.Size),
-            rows.Count > limit
-                ? new Cursor(from.Range with { High = rows[limit].Seq + 1 }, from.Seen).Format(session.Snapshot.Origin)
-                : null);
+        var total = isEverything ? rows.Count : session.Count(filter, from.Range.Size);
+        Cursor? next = rows.Count > limit ? new Cursor(from.Range with { High = rows[limit].Seq + 1 }, from.Seen) : null;
+        return new RowPage([.. rows.Take(limit).Select(row => row.ToRow())], total, next?.Format(session.Snapshot.Origin));
     }
 
     private QuerySession Begin() => new(_site, _openIndex);

@@ -19,7 +19,9 @@ internal sealed class QuerySession : IDisposable
 
     public QuerySession(LogSite site, IndexOpener openIndex, ReadWarnings? warnings = null)
     {
-        (Site, _openIndex, Warnings) = (site, openIndex, warnings ?? new ReadWarnings(site));
+        Site = site;
+        _openIndex = openIndex;
+        Warnings = warnings ?? new ReadWarnings(site);
         Snapshot = LogSnapshot.Open(site);
         Records = new RecordWindow(Snapshot, ReportGap);
         Warnings.Say(Snapshot.Warning);
@@ -93,7 +95,11 @@ internal sealed class QuerySession : IDisposable
     {
         var fields = row.Fields;
         var agrees = filter.MatchesHead(fields) && (row.Outcome is null || fields.Outcome.Integer(Member.Of) == row.Seq);
-        Warnings.Say(agrees ? null : $"skipped record {row.Seq}: it is not what the index says; run `sealbook verify`");
+        if (!agrees)
+        {
+            Warnings.Say($"skipped record {row.Seq}: it is not what the index says; run `sealbook verify`");
+        }
+
         return agrees;
     }
 }

@@ -6,8 +6,12 @@ namespace Sealbook.Query;
 /// <summary>One row, with the rows that explain it.</summary>
 public sealed class RowDetail
 {
-    internal RowDetail(AuditRow row, IReadOnlyDictionary<string, IReadOnlyList<AuditRow>> links, IReadOnlyList<string> notes) =>
-        (Row, Links, Notes) = (row, links, notes);
+    internal RowDetail(AuditRow row, IReadOnlyDictionary<string, IReadOnlyList<AuditRow>> links, IReadOnlyList<string> notes)
+    {
+        Row = row;
+        Links = links;
+        Notes = notes;
+    }
 
     /// <summary>The row.</summary>
     public AuditRow Row { get; }

@@ -92,7 +92,8 @@ public sealed class RowFilter
             }
         }
 
-        var (type, time) = (row.Text(Member.Type), row.Time);
+        var type = row.Text(Member.Type);
+        var time = row.Time;
         return !(time < Since || time > Until)
             && (!IsLogRecord(type, row.Text(Member.Source) is not null) || ShowsLogRecord(type!));
     }

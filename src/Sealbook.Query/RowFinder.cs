@@ -62,13 +62,21 @@ internal static class RowFinder
                 : throw AuditException.Unreadable($"record {seq} is missing or malformed; run `sealbook verify`");
         }
 
-        var fields = new RowFields(line);
-        var joined = fields.First.Integer(Member.Of) is >= 0 and var of && of < seq ? At(session, of)
-            : fields.IsIntent ? At(session, seq)
-            : null;
+        var joined = IntentOf(seq, new RowFields(line)) is { } intent ? At(session, intent) : null;
         return joined is not null && (joined.Seq == seq || joined.OutcomeSeq == seq)
             ? joined
             : new StoredRow(seq, line, null).ToRow();
+    }
+
+    /// <summary>Where the record's operation begins. Null for an event.</summary>
+    private static long? IntentOf(long seq, in RowFields record)
+    {
+        if (record.First.Integer(Member.Of) is >= 0 and var of && of < seq)
+        {
+            return of;
+        }
+
+        return record.IsIntent ? seq : null;
     }
 
     private static AuditRow? At(QuerySession session, long seq) =>

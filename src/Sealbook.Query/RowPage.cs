@@ -6,8 +6,12 @@ namespace Sealbook.Query;
 /// <summary>One page of a list.</summary>
 public sealed class RowPage
 {
-    internal RowPage(IReadOnlyList<AuditRow> rows, long total, string? nextCursor) =>
-        (Rows, Total, NextCursor) = (rows, total, nextCursor);
+    internal RowPage(IReadOnlyList<AuditRow> rows, long total, string? nextCursor)
+    {
+        Rows = rows;
+        Total = total;
+        NextCursor = nextCursor;
+    }
 
     /// <summary>The rows, newest first.</summary>
     public IReadOnlyList<AuditRow> Rows { get; }

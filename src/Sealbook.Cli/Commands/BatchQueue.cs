@@ -43,7 +43,8 @@ internal sealed class BatchQueue<T>(long maxBytes, int maxCount, Func<T, long> s
 
         lock (_gate)
         {
-            (_hasEnded, _error) = (true, failure);
+            _hasEnded = true;
+            _error = failure;
             Monitor.Pulse(_gate);
         }
     }
@@ -64,7 +65,8 @@ internal sealed class BatchQueue<T>(long maxBytes, int maxCount, Func<T, long> s
             }
 
             var taken = _items;
-            (_items, _bytes) = ([], 0);
+            _items = [];
+            _bytes = 0;
             Monitor.Pulse(_gate);
             return taken;
         }

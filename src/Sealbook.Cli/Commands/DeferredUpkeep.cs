@@ -8,8 +8,11 @@ internal sealed class DeferredUpkeep : IDisposable
     private readonly Action? _start;
     private volatile bool _isWanted;
 
-    public DeferredUpkeep(AuditLogOptions options) =>
-        (_start, options.StartMaintenance) = (options.StartMaintenance, () => _isWanted = true);
+    public DeferredUpkeep(AuditLogOptions options)
+    {
+        _start = options.StartMaintenance;
+        options.StartMaintenance = () => _isWanted = true;
+    }
 
     public void Dispose()
     {

@@ -32,9 +32,7 @@ internal static class HashCommand
                     ? argument
                     : ReadStandardInput(parsed.GetValue(exact));
                 var parameters = parsed.GetValue(text) ? null : AsParams(given);
-                var hash = remote is not null ? Ask(remote, given, parameters)
-                    : parameters is null ? redactor!.HashText(given)
-                    : redactor!.HashJson(parameters.Utf8Json);
+                var hash = remote is null ? Compute(redactor!, given, parameters) : Ask(remote, given, parameters);
                 if (asJson)
                 {
                     Output.Object(json => json.Add("hash", hash).Add("of", parameters is null ? "text" : "params"));
@@ -47,6 +45,9 @@ internal static class HashCommand
                 return ExitCode.Done;
             });
     }
+
+    private static string Compute(Redactor redactor, string text, Payload? parameters) =>
+        parameters is null ? redactor.HashText(text) : redactor.HashJson(parameters.Utf8Json);
 
     private static string Ask(RemoteLog remote, string text, Payload? parameters)
     {
@@ -66,12 +67,18 @@ internal static class HashCommand
         return new Redactor(new SecretFilter(site.Settings.Redaction), site.Settings.Redaction, known.Hasher);
     }
 
-    // `echo VALUE |` adds a line end that the value did not have.
-    private static string ReadStandardInput(bool exact) =>
-        new Input(null).ReadText(JsonObjectReader.MaxObjectBytes, keepLineEnds: true) is var given && exact ? given
-        : given.EndsWith("\r\n", StringComparison.Ordinal) ? given[..^2]
-        : given.EndsWith('\n') ? given[..^1]
-        : given;
+    private static string ReadStandardInput(bool exact)
+    {
+        var given = new Input(null).ReadText(JsonObjectReader.MaxObjectBytes, keepLineEnds: true);
+
+        // `echo VALUE |` adds a line end that the value did not have.
+        return given switch
+        {
+            [.. var value, '\r', '\n'] when !exact => value,
+            [.. var value, '\n'] when !exact => value,
+            _ => given,
+        };
+    }
 
     private static Payload? AsParams(string given)
     {

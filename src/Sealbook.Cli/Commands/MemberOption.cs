@@ -12,11 +12,14 @@ internal sealed class MemberOption : Option<string>
     public MemberOption(Member member, string flag, string description, string? variable = null)
         : base(flag)
     {
-        (_info, _variable) = (MemberInfo.Of(member), variable);
-        HelpName =
-            _info.Kind == MemberKind.Word ? string.Join('|', _info.Words.Words)
-            : _info.Kind is MemberKind.Text or MemberKind.Link ? "TEXT"
-            : "N";
+        _info = MemberInfo.Of(member);
+        _variable = variable;
+        HelpName = _info.Kind switch
+        {
+            MemberKind.Word => string.Join('|', _info.Words.Words),
+            MemberKind.Text or MemberKind.Link => "TEXT",
+            _ => "N",
+        };
         Description = variable is null ? description : $"{description} [default: ${variable}]";
     }
 

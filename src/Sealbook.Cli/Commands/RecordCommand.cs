@@ -92,8 +92,13 @@ internal static class RecordCommand
     {
         try
         {
-            var item = objects.TryRead(out var json) ? AuditEvent.Parse(json) : null;
-            _ = item is null ? null : EventTypes.RequireCallerType(item);
+            if (!objects.TryRead(out var json))
+            {
+                return null;
+            }
+
+            var item = AuditEvent.Parse(json);
+            EventTypes.RequireCallerType(item);
             return item;
         }
         catch (AuditException error)

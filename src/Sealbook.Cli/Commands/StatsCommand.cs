@@ -67,7 +67,8 @@ internal static class StatsCommand
             return;
         }
 
-        var (highest, screen) = (shares.Max(share => share.Count), Screen.Width ?? 100);
+        var highest = shares.Max(share => share.Count);
+        var screen = Screen.Width ?? 100;
         var countWidth = $"{highest:N0}".Length;
         var room = Math.Max(4, screen - countWidth - "    100.0%  ".Length - 2);
         var nameWidth = Math.Min(

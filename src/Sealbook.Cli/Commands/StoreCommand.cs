@@ -16,7 +16,9 @@ internal static class StoreCommand
         return new Command("init", "Create or upgrade the schema, and give existing roles their rights") { writer, reader }
             .Reports((parsed, asJson) =>
             {
-                var (store, writes, reads) = (Open(parsed), parsed.GetValue(writer), parsed.GetValue(reader));
+                var store = Open(parsed);
+                var writes = parsed.GetValue(writer);
+                var reads = parsed.GetValue(reader);
                 store.Initialize(writes, reads);
                 if (asJson)
                 {

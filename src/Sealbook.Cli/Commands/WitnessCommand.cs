@@ -57,7 +57,12 @@ internal static class WitnessCommand
         Style.Field(
             "Witness",
             $"{witness.Name} {reach}{(witness.Problem is null ? "" : $"; {witness.Problem}")}",
-            witness.IsConflict ? Colour.Red : witness.Problem is null ? Colour.Plain : Colour.Yellow);
+            witness switch
+            {
+                { IsConflict: true } => Colour.Red,
+                { Problem: not null } => Colour.Yellow,
+                _ => Colour.Plain,
+            });
     }
 
     private static int Sync(ParseResult parsed, bool asJson)
@@ -120,9 +125,12 @@ internal static class WitnessCommand
             Output.Write(witnesses.Count == 0 ? "The settings have no [[witness]] table.\n" : "");
         }
 
-        return witnesses.Exists(witness => witness.IsConflict) ? ExitCode.Tampered
-            : witnesses.Exists(witness => witness.Problem is not null) ? ExitCode.Refused
-            : ExitCode.Done;
+        if (witnesses.Exists(witness => witness.IsConflict))
+        {
+            return ExitCode.Tampered;
+        }
+
+        return witnesses.Exists(witness => witness.Problem is not null) ? ExitCode.Refused : ExitCode.Done;
     }
 
     private static int PrintKey(ParseResult parsed, bool asJson)

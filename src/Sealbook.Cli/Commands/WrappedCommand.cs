@@ -28,10 +28,16 @@ internal sealed class WrappedCommand : Argument<string[]>
             .Select(token => token.Value)
             .ToArray();
         var taken = parsed.GetValue(this) ?? [];
+        if (words.Length > 0 && taken.Length == words.Length)
+        {
+            return words;
+        }
+
         var command = parsed.CommandResult.Command;
-        return words.Length > 0 && taken.Length == words.Length ? words
-            : taken.Length > words.Length && taken[0].StartsWith('-') ? throw Failure.UnknownOption(taken[0], command)
-            : throw AuditException.Invalid($"put the command after --, as in: sealbook {command.Name} -- CMD ARGS");
+        var isMistypedFlag = taken.Length > words.Length && taken[0].StartsWith('-');
+        throw isMistypedFlag
+            ? Failure.UnknownOption(taken[0], command)
+            : AuditException.Invalid($"put the command after --, as in: sealbook {command.Name} -- CMD ARGS");
     }
 
     private static bool IsPlain(char c) =>

@@ -10,7 +10,8 @@ internal sealed class PeekedStream : ReadOnlyStream
     public PeekedStream(Stream input, int length)
     {
         var start = new byte[length];
-        (_rest, _start) = (input, start[..input.ReadAtLeast(start, length, throwOnEndOfStream: false)]);
+        _rest = input;
+        _start = start[..input.ReadAtLeast(start, length, throwOnEndOfStream: false)];
     }
 
     public ReadOnlySpan<byte> Start => _start;

@@ -38,18 +38,21 @@ internal sealed class RowTable
             column.Width = Math.Clamp(widths.DefaultIfEmpty().Max(), column.Title.Length, WidestCell);
         }
 
-        (_id.Width, _time.Width) = (WholeId, LongTime.Length);
+        _id.Width = WholeId;
+        _time.Width = LongTime.Length;
         if (expectsMore)
         {
-            (_what.Width, _who.Width) = (WidestCell, Math.Max(_who.Width, 16));
-            (_result.Width, _transaction.Width) = ("emergency-stopped".Length, Math.Max(_transaction.Width, 11));
+            _what.Width = WidestCell;
+            _who.Width = Math.Max(_who.Width, 16);
+            _result.Width = "emergency-stopped".Length;
+            _transaction.Width = Math.Max(_transaction.Width, 11);
         }
 
         if (width is { } limit && TotalWidth > limit)
         {
-            foreach (var column in _columns.Where(column => !expectsMore && column != _time))
+            if (!expectsMore)
             {
-                column.Width = rows.All(row => column.Text(row).Length == 0) ? 0 : column.Width;
+                HideEmptyColumns(rows);
             }
 
             ShrinkTo(limit, IdWidthFor(rows));
@@ -70,14 +73,40 @@ internal sealed class RowTable
             ? WholeId
             : ShortId;
 
-    // An id has no ellipsis, so that it can be pasted into `show`.
-    private string CellOf(Column column, AuditRow row) =>
-        column == _time ? RowText.Local(row.Time, TimeFormatOf(row))
-        : column == _id && TerminalText.Escape(column.Text(row)) is var id ? id[..Math.Min(id.Length, column.Width)]
-        : Screen.Fit(column == _what && IsTerse ? RowText.Terse(row) : column.Text(row), column.Width);
+    private string CellOf(Column column, AuditRow row)
+    {
+        if (column == _time)
+        {
+            return RowText.Local(row.Time, TimeFormatOf(row));
+        }
 
-    private string TimeFormatOf(AuditRow row) =>
-        _time.Width == LongTime.Length ? LongTime : row.Time.ToLocalTime().Year == DateTime.Now.Year ? ShortTime : OtherYear;
+        // An id has no ellipsis, so that it can be pasted into `show`.
+        if (column == _id)
+        {
+            var id = TerminalText.Escape(column.Text(row));
+            return id[..Math.Min(id.Length, column.Width)];
+        }
+
+        return Screen.Fit(column == _what && IsTerse ? RowText.Terse(row) : column.Text(row), column.Width);
+    }
+
+    private string TimeFormatOf(AuditRow row)
+    {
+        if (_time.Width == LongTime.Length)
+        {
+            return LongTime;
+        }
+
+        return row.Time.ToLocalTime().Year == DateTime.Now.Year ? ShortTime : OtherYear;
+    }
+
+    private void HideEmptyColumns(IReadOnlyList<AuditRow> rows)
+    {
+        foreach (var column in _columns.Where(column => column != _time && rows.All(row => column.Text(row).Length == 0)))
+        {
+            column.Width = 0;
+        }
+    }
 
     /// <summary>Gives up the least useful characters first, and whole columns last.</summary>
     private void ShrinkTo(int limit, int idWidth)
@@ -124,7 +153,11 @@ internal sealed class RowTable
         public int Width
         {
             get;
-            set => (field, Wanted) = (value, Math.Max(value, Wanted));
+            set
+            {
+                field = value;
+                Wanted = Math.Max(value, Wanted);
+            }
         }
 
         /// <summary>The widest that it has been.</summary>

@@ -35,12 +35,20 @@ internal static class ServerOption
     /// <summary>Null when the log is not on a server. Any flag wins over the variables, and of those this one wins.</summary>
     public static Uri? GivenServer(this ParseResult parsed)
     {
-        var (flag, local) = (parsed.GetValue(Server), parsed.GetValue(GlobalOptions.Dir) ?? parsed.GetValue(StoreOption.Store));
-        var text = local is null ? flag ?? GlobalOptions.Variable(Variable)
-            : flag is null ? null
-            : throw AuditException.Invalid("--server, --dir and --store each name the log; give one of them");
-        return text is null ? null
-            : Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) ? url
+        var flag = parsed.GetValue(Server);
+        var namesLocalLog = (parsed.GetValue(GlobalOptions.Dir) ?? parsed.GetValue(StoreOption.Store)) is not null;
+        if (namesLocalLog && flag is not null)
+        {
+            throw AuditException.Invalid("--server, --dir and --store each name the log; give one of them");
+        }
+
+        if (namesLocalLog || (flag ?? GlobalOptions.Variable(Variable)) is not { } text)
+        {
+            return null;
+        }
+
+        return Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url)
+            ? url
             : throw AuditException.Invalid(ServerLink.ExpectedAddress);
     }
 
@@ -113,11 +121,15 @@ internal static class ServerOption
 
     private static string TokenOf(ParseResult parsed)
     {
-        var (flag, token) = (parsed.GetValue(TokenFile), GlobalOptions.Variable(TokenVariable));
-        return (flag ?? (token is null ? GlobalOptions.Variable(TokenFileVariable) : null)) is { } file
-            ? new Input(Paths.Absolute(file)).ReadText(maxBytes: 4096)
-            : token ?? throw new AuditException(
-                ErrorCodes.Unauthenticated,
-                $"a server needs a token from `sealbook token create`, in --token-file or {TokenVariable}");
+        var flag = parsed.GetValue(TokenFile);
+        if (flag is null && GlobalOptions.Variable(TokenVariable) is { } token)
+        {
+            return token;
+        }
+
+        var file = flag ?? GlobalOptions.Variable(TokenFileVariable) ?? throw new AuditException(
+            ErrorCodes.Unauthenticated,
+            $"a server needs a token from `sealbook token create`, in --token-file or {TokenVariable}");
+        return new Input(Paths.Absolute(file)).ReadText(maxBytes: 4096);
     }
 }

@@ -13,10 +13,14 @@ internal sealed class StoreAddress(string url, string? log)
     public static StoreAddress Parse(string text)
     {
         text = text.Trim();
-        return !StoreOption.IsUrl(text)
-            ? throw AuditException.Invalid("the store must be postgres://USER@HOST:PORT/DATABASE; a folder goes in --dir")
-            : text.LastIndexOf('#') is var mark && mark > text.LastIndexOf('@') ? new(text[..mark], text[(mark + 1)..])
-            : new(text, null);
+        if (!StoreOption.IsUrl(text))
+        {
+            throw AuditException.Invalid("the store must be postgres://USER@HOST:PORT/DATABASE; a folder goes in --dir");
+        }
+
+        // Before the last @, a # is part of the password.
+        var mark = text.LastIndexOf('#');
+        return mark > text.LastIndexOf('@') ? new(text[..mark], text[(mark + 1)..]) : new(text, null);
     }
 
     /// <summary>How another process is told of this log. Unlike an argument, a variable is hidden from other accounts.</summary>

@@ -22,7 +22,8 @@ internal static class StoreOption
     /// <summary>Null for a folder. Either flag wins over both variables.</summary>
     public static StoreAddress? GivenStore(this ParseResult parsed)
     {
-        var (url, folder) = (parsed.GetValue(Store), parsed.GetValue(GlobalOptions.Dir));
+        var url = parsed.GetValue(Store);
+        var folder = parsed.GetValue(GlobalOptions.Dir);
         if (IsUrl(folder ?? GlobalOptions.Variable("SEALBOOK_DIR")))
         {
             throw AuditException.Invalid($"a database goes in --store or {Variable}, and not in --dir or SEALBOOK_DIR");

@@ -43,7 +43,13 @@ internal sealed class BundleCheck(LineReader lines, string name)
             : report;
     }
 
-    private static void Require(bool condition, string problem) => _ = condition ? 0 : throw new FormatException(problem);
+    private static void Require(bool condition, string problem)
+    {
+        if (!condition)
+        {
+            throw new FormatException(problem);
+        }
+    }
 
     /// <summary>
     /// The root of the log that ends with this record: its path's left siblings are that tree's other subtrees.
@@ -72,7 +78,8 @@ internal sealed class BundleCheck(LineReader lines, string name)
         var (keys, note) = ReadOpening();
         var checkpoint = Checkpoint.Parse(note.Text);
         var report = SignerTrail.Judge(keys, note, checkpoint, trustedVkeyFor(checkpoint.Origin));
-        var (damage, line) = (report.Damage, "");
+        var damage = report.Damage;
+        var line = "";
         while (damage is null && !(line = Next()).StartsWith(BundleWriter.EndLabel, StringComparison.Ordinal))
         {
             damage = CheckRecord(line, keys, checkpoint);
@@ -131,26 +138,33 @@ internal sealed class BundleCheck(LineReader lines, string name)
     private Damage? CheckRecord(string line, KeyHistory keys, Checkpoint checkpoint)
     {
         var record = PortableLine.Parse(line);
-        var (number, leaf) = (lines.Number, record.Leaf());
+        var number = lines.Number;
+        var leaf = record.Leaf();
         var path = Next().Split(' ') is [BundleWriter.ProofLabel, .. { Length: <= MaxPathLength } hashes]
             ? Array.ConvertAll(hashes, Hash.Parse)
             : throw new FormatException("a record must be followed by its proof");
         Require(record.Form != RecordForm.Stub, "a stub is not a row");
-        var (kind, problem) =
-            !MerkleTree.CheckInclusion(leaf, record.Seq, checkpoint.Size, path, checkpoint.Root)
-                ? (DamageKind.Altered, "the record is not the one in the signed tree")
-            : !record.Sig.IsEmpty && !IsSigned(record, path, keys, checkpoint)
-                ? (DamageKind.Altered, "the record's own signature is wrong")
-            : !IsInOrder(record) ? (DamageKind.Repeated, "the record is repeated or out of order")
-            : default;
         _records++;
         _pruned += record.Form == RecordForm.Whole ? 0 : 1;
-        if ((_provenChars += line.Length) <= MaxProvenChars)
+        _provenChars += line.Length;
+        if (_provenChars <= MaxProvenChars)
         {
             _proven.Add(line);
         }
 
-        return problem is null ? null : new Damage(kind, record.Seq, problem, name, number);
+        if (!MerkleTree.CheckInclusion(leaf, record.Seq, checkpoint.Size, path, checkpoint.Root))
+        {
+            return new Damage(DamageKind.Altered, record.Seq, "the record is not the one in the signed tree", name, number);
+        }
+
+        if (!record.Sig.IsEmpty && !IsSigned(record, path, keys, checkpoint))
+        {
+            return new Damage(DamageKind.Altered, record.Seq, "the record's own signature is wrong", name, number);
+        }
+
+        return IsInOrder(record)
+            ? null
+            : new Damage(DamageKind.Repeated, record.Seq, "the record is repeated or out of order", name, number);
     }
 
     private bool IsSigned(in RecordLine record, Hash[] path, KeyHistory keys, Checkpoint checkpoint)

@@ -47,7 +47,8 @@ internal sealed class BundleWriter(QuerySession session) : IExportWriter, IDispo
     private void Write(byte[] line, JsonBuffer output)
     {
         var record = RecordLine.Parse(line);
-        var (seq, leaf) = (record.Seq, record.Leaf());
+        var seq = record.Seq;
+        var leaf = record.Leaf();
         var path = LogSnapshot.Guarded(() => (_proofs ??= new NearbyProofs(_tree, session.Records)).Prove(seq, leaf));
         output.Raw(PortableLine.From(record, withSig: true)).NewLine()
             .Raw(string.Join(' ', [ProofLabel, .. path.Select(hash => $"{hash}")])).NewLine();

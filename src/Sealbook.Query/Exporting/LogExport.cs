@@ -22,7 +22,9 @@ public sealed class LogExport : IDisposable, IExportPages
 
     internal LogExport(QuerySession session, ExportFormat format, RowFilter filter, string? cursor)
     {
-        (_session, _filter, _start) = (session, filter, Cursor.Open(cursor, session, newestFirst: false));
+        _session = session;
+        _filter = filter;
+        _start = Cursor.Open(cursor, session, newestFirst: false);
         _rows = new Pager(session.Rows(filter, _start.Range));
         _scout = format == ExportFormat.Json ? new Pager(session.Rows(filter, _start.Range)) : null;
         _writer = format switch
@@ -64,8 +66,13 @@ public sealed class LogExport : IDisposable, IExportPages
 
     internal ExportPage WritePage(Action<ReadOnlySpan<byte>> sink, long limit)
     {
-        _ = limit > 0 ? limit : throw AuditException.Invalid("limit must be at least 1");
-        var (output, now) = (new JsonBuffer(2 * FlushSize), _session.Site.Now);
+        if (limit < 1)
+        {
+            throw AuditException.Invalid("limit must be at least 1");
+        }
+
+        var output = new JsonBuffer(2 * FlushSize);
+        var now = _session.Site.Now;
         var announced = _scout is null ? null : Describe(_scout.Turn(limit, _ => { }), now);
         _writer.Begin(announced, output);
         var page = Describe(_rows.Turn(limit, Write), now);
@@ -112,7 +119,8 @@ public sealed class LogExport : IDisposable, IExportPages
 
         public (long Count, long? First, long? Next) Turn(long limit, Action<StoredRow> visit)
         {
-            var (count, first) = (0L, NextSeq);
+            var count = 0L;
+            var first = NextSeq;
             for (; count < limit && NextSeq is not null; count++, _hasRow = null)
             {
                 visit(_each.Current);

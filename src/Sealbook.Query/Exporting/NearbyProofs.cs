@@ -29,7 +29,8 @@ internal sealed class NearbyProofs(SignedTree tree, RecordWindow records)
     {
         if (seq - (seq % TileWidth) is var start && start != _start)
         {
-            (_start, _proved) = (start, 0);
+            _start = start;
+            _proved = 0;
             _subtrees.Clear();
         }
 

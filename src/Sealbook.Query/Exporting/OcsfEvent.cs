@@ -42,9 +42,17 @@ internal sealed class OcsfEvent(string? origin)
         _ => (Other, item.Type ?? "Other"),
     };
 
-    private static int SeverityOf(AuditEvent item) => Math.Max(
-        item.Risk switch { Risk.Low => 2, Risk.Medium => 3, Risk.High => 4, Risk.Critical => 5, _ => 1 },
-        item.Violation == true || item.Result == AuditResult.EmergencyStopped ? 4 : item.Result == AuditResult.Denied ? 3 : 1);
+    private static int SeverityOf(AuditEvent item)
+    {
+        var byRisk = item.Risk switch { Risk.Low => 2, Risk.Medium => 3, Risk.High => 4, Risk.Critical => 5, _ => 1 };
+        var byOutcome = item switch
+        {
+            { Violation: true } or { Result: AuditResult.EmergencyStopped } => 4,
+            { Result: AuditResult.Denied } => 3,
+            _ => 1,
+        };
+        return Math.Max(byRisk, byOutcome);
+    }
 
     private void WriteStatus(AuditEvent item)
     {
@@ -89,32 +97,36 @@ internal sealed class OcsfEvent(string? origin)
             .Add("event_code", item.Type)
             .Add("log_name", origin)
             .EndObject();
-        _ = item.Trace is null ? _json : _json.Name("trace"u8).StartObject().Add("uid", item.Trace).EndObject();
+        _json.AddObject("trace", item.Trace, (trace, json) => json.Add("uid", trace));
     }
 
     private void WriteApi(AuditRow row, AuditEvent item)
     {
         _json.Name("api"u8).StartObject().Add("operation", item.Tool ?? item.Type ?? "unknown")
             .Name("request"u8).StartObject().Add("uid", item.Request ?? row.Id ?? $"{row.Seq}");
-        (item.Params is null ? _json : _json.Name("data"u8).Raw(item.Params.Utf8Json)).EndObject();
-        _ = item.Server is null ? _json : _json.Name("service"u8).StartObject().Add("name", item.Server).EndObject();
-        _ = item.Error is null ? _json : _json.Name("response"u8).StartObject().Add("error_message", item.Error).EndObject();
-        _json.EndObject();
+        if (item.Params is not null)
+        {
+            _json.Name("data"u8).Raw(item.Params.Utf8Json);
+        }
+
+        _json.EndObject()
+            .AddObject("service", item.Server, (server, json) => json.Add("name", server))
+            .AddObject("response", item.Error, (error, json) => json.Add("error_message", error))
+            .EndObject();
     }
 
     private void WriteParties(AuditEvent item)
     {
-        _json.Name("actor"u8).StartObject().Add("app_name", item.Agent ?? item.Source ?? "Sealbook");
-        _ = (item.User ?? item.Username) is { } user
-            ? _json.Name("user"u8).StartObject().Add("uid", item.User).Add("name", item.Username ?? user).EndObject()
-            : _json;
-        _ = item.Session is null ? _json : _json.Name("session"u8).StartObject().Add("uid", item.Session).EndObject();
-        _json.EndObject().Name("src_endpoint"u8).StartObject()
+        _json.Name("actor"u8).StartObject().Add("app_name", item.Agent ?? item.Source ?? "Sealbook")
+            .AddObject("user", item.Username ?? item.User, (name, json) => json.Add("uid", item.User).Add("name", name))
+            .AddObject("session", item.Session, (session, json) => json.Add("uid", session))
+            .EndObject();
+        var isAddress = IPAddress.TryParse(item.Ip, out var address) && $"{address}" == item.Ip;
+        _json.Name("src_endpoint"u8).StartObject()
             .Add("name", item.Device ?? item.Channel ?? origin ?? "unknown").Add("uid", item.Device)
-            .Add("ip", IPAddress.TryParse(item.Ip, out var address) && $"{address}" == item.Ip ? item.Ip : null).EndObject();
-        _ = item.Agent is null
-            ? _json
-            : _json.Name("ai_agent"u8).StartObject().Add("name", item.Agent).Add("instance_uid", item.Session).EndObject();
+            .Add("ip", isAddress ? item.Ip : null)
+            .EndObject();
+        _json.AddObject("ai_agent", item.Agent, (agent, json) => json.Add("name", agent).Add("instance_uid", item.Session));
     }
 
     private void WriteUnmapped(AuditRow row)
@@ -126,7 +138,10 @@ internal sealed class OcsfEvent(string? origin)
                 is Member.Seq or Member.Id or Member.Type or Member.Result or Member.Tool or Member.Server or Member.User
                 or Member.Username or Member.Agent or Member.Device or Member.Session or Member.Trace or Member.Request
                 or Member.Params or Member.Reason or Member.Error;
-            _ = isMapped ? _json : _json.Name(members.Name).Raw(members.Value);
+            if (!isMapped)
+            {
+                _json.Name(members.Name).Raw(members.Value);
+            }
         }
 
         _json.EndObject();

@@ -73,7 +73,8 @@ internal sealed class FilterHints(IRowSource source)
     private IEnumerable<string> Candidates(Facet facet, string value)
     {
         var respelt = FirstWith(facet, value, value.ToLowerInvariant(), value.ToUpperInvariant(), Capitalised(value));
-        foreach (var known in respelt is null ? Recent.SelectMany(row => ValuesIn(row, facet)) : ValuesIn(respelt, facet))
+        var rows = respelt is null ? Recent : [respelt];
+        foreach (var known in rows.SelectMany(row => ValuesIn(row, facet)))
         {
             yield return known;
         }
@@ -82,7 +83,8 @@ internal sealed class FilterHints(IRowSource source)
         {
             var shape = string.Concat(value.Select(letter => char.IsLetter(letter) ? '?' : letter));
             var stats = source.Stats(RowFilter.Default.Where(facet.Name, shape).Where("since", "all"));
-            foreach (var share in facet.Members is [Member.Tool] ? stats.TopTools : stats.TopTypes)
+            var commonest = facet.Members is [Member.Tool] ? stats.TopTools : stats.TopTypes;
+            foreach (var share in commonest)
             {
                 yield return share.Name;
             }

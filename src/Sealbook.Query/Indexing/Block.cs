@@ -69,7 +69,8 @@ internal sealed class Block(long number)
 
     public void Add(long seq, in RecordFields record)
     {
-        (_offsets[Count], _outcomes[Count]) = ((ushort)(seq - Start), RowPlace.NoOutcome);
+        _offsets[Count] = (ushort)(seq - Start);
+        _outcomes[Count] = RowPlace.NoOutcome;
         _times[Count] = RowFields.TimeOf(record).UtcTicks;
         foreach (var member in Members)
         {

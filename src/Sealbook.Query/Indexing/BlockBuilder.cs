@@ -20,7 +20,8 @@ internal sealed class BlockBuilder(LogSnapshot snapshot, EarlierJoin joinEarlier
     /// </summary>
     public void Extend(Block block, long from, long size)
     {
-        for (var (seq, end) = (from, Math.Min(size, block.End)); seq < end;)
+        var end = Math.Min(size, block.End);
+        for (var seq = from; seq < end;)
         {
             for (_records.Load(seq, end); seq < _records.End; seq++)
             {

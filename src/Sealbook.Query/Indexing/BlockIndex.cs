@@ -13,7 +13,8 @@ internal sealed class BlockIndex(IndexStore store, RecordWindow records) : IRowI
     /// <summary>Opens the index, and brings it up to date with the session's snapshot if it is not.</summary>
     public static BlockIndex Open(QuerySession session, bool fromScratch, IProgress<double>? progress)
     {
-        var (site, snapshot) = (session.Site, session.Snapshot);
+        var site = session.Site;
+        var snapshot = session.Snapshot;
         site.Store.EnsureCacheFolder(IndexStore.FolderOf(site));
         var store = new IndexStore(site);
         try
@@ -105,8 +106,10 @@ internal sealed class BlockIndex(IndexStore store, RecordWindow records) : IRowI
     {
         Member[] needed = [Member.Type, Member.Source, .. filter.Conditions.SelectMany(each => each.Members), .. more];
         var block = Step(size, tables => tables.ReadBlock(number, needed));
-        var (rows, pending) = (new List<int>(block.Count), new List<StoredRow>());
-        var (since, until) = (filter.Since?.UtcTicks ?? long.MinValue, filter.Until?.UtcTicks ?? long.MaxValue);
+        var rows = new List<int>(block.Count);
+        var pending = new List<StoredRow>();
+        var since = filter.Since?.UtcTicks ?? long.MinValue;
+        var until = filter.Until?.UtcTicks ?? long.MaxValue;
         for (var row = 0; row < block.Count && block.PlaceOf(row) is var place && place.Seq < size; row++)
         {
             // The index knows an outcome that this query must not see yet, so the intent alone decides.

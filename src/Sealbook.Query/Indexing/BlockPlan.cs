@@ -18,7 +18,9 @@ internal sealed class BlockPlan
 
     public BlockPlan(IndexTables tables, RowFilter filter, long size)
     {
-        (_filter, _size, _blocks) = (filter, size, tables.ReadSummaries());
+        _filter = filter;
+        _size = size;
+        _blocks = tables.ReadSummaries();
         _hits = [.. filter.Conditions.Where(condition => condition.IsLiteral).Select(condition => LookUp(tables, condition))];
     }
 

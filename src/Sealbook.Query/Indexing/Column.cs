@@ -52,7 +52,9 @@ internal sealed class Column
     /// <summary>Equal columns give equal bytes however they came about, and a value that no row has is left out.</summary>
     public byte[] Encode(int rows) => Blob.Write(writer =>
     {
-        var (renumbered, codes, used) = (new ushort[_values.Count], new ushort[rows], new List<string>());
+        var renumbered = new ushort[_values.Count];
+        var codes = new ushort[rows];
+        var used = new List<string>();
         for (var row = 0; row < rows; row++)
         {
             if (Codes[row] is > 0 and var code && renumbered[code] == 0)

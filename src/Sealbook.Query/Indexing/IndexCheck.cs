@@ -84,10 +84,6 @@ internal sealed class IndexCheck(IndexTables tables, LogSnapshot snapshot, Cance
         }
     }
 
-    private static void Require(bool condition, Block block) => _ = condition
-        ? 0
-        : throw IndexException.Damaged($"it hides or changes a row among records {block.Start} to {block.End - 1}");
-
     private IndexVerdict Judge(IndexState state)
     {
         var archives = IndexState.ArchivesOf(snapshot);
@@ -112,7 +108,12 @@ internal sealed class IndexCheck(IndexTables tables, LogSnapshot snapshot, Cance
             _isStale = stale.Contains(number);
             var stored = tables.ReadBlock(number, _isStale ? Block.Members : []);
             var built = builder.Rebuild(stored, state.Size, stale);
-            Require(_isStale || (BlockSummary.Of(built) == summaries[number] && IsStored(built)), built);
+            var agrees = _isStale || (BlockSummary.Of(built) == summaries[number] && IsStored(built));
+            if (!agrees)
+            {
+                throw IndexException.Damaged($"it hides or changes a row among records {built.Start} to {built.End - 1}");
+            }
+
             Remember(built);
             foreach (var (term, rows) in Terms.Of(_isStale ? stored : built))
             {
@@ -121,10 +122,14 @@ internal sealed class IndexCheck(IndexTables tables, LogSnapshot snapshot, Cance
         }
 
         tables.ScanTerms((term, block, rows) => _termsBalance -= Weigh(term, block, rows));
-        return _termsBalance != 0
-            ? new IndexVerdict(Problem: "its table of terms hides or miscounts a row")
-            : new IndexVerdict(Checked: $"the search index agrees with the log's first {ReportWriter.Count(state.Size, "record")}"
-                + (stale.Count == 0 ? "" : ", apart from changed archives, which the next query indexes again"));
+        if (_termsBalance != 0)
+        {
+            return new IndexVerdict(Problem: "its table of terms hides or miscounts a row");
+        }
+
+        var exception = stale.Count == 0 ? "" : ", apart from changed archives, which the next query indexes again";
+        var records = ReportWriter.Count(state.Size, "record");
+        return new IndexVerdict(Checked: $"the search index agrees with the log's first {records}{exception}");
     }
 
     private bool IsStored(Block built) =>
@@ -135,13 +140,33 @@ internal sealed class IndexCheck(IndexTables tables, LogSnapshot snapshot, Cance
         for (var row = 0; row < built.Count; row++)
         {
             var (seq, outcome) = built.PlaceOf(row);
-            _ = outcome >= built.End ? _laterOutcomes.Add(outcome) : built.IsOpen(row) && _open.Add(seq);
+            if (outcome >= built.End)
+            {
+                _laterOutcomes.Add(outcome);
+            }
+            else if (built.IsOpen(row))
+            {
+                _open.Add(seq);
+            }
         }
     }
 
-    // An earlier block that left this outcome out would show its operation as pending for ever.
-    private bool JoinEarlier(long of, long seq, in RecordFields outcome) => _laterOutcomes.Remove(seq)
-        || (_open.Remove(of) && (_isStale ? true : throw IndexException.Damaged($"it hides the outcome of record {of}")));
+    private bool JoinEarlier(long of, long seq, in RecordFields outcome)
+    {
+        if (_laterOutcomes.Remove(seq))
+        {
+            return true;
+        }
+
+        // An earlier block that left this outcome out would show its operation as pending for ever.
+        var wasOpen = _open.Remove(of);
+        if (wasOpen && !_isStale)
+        {
+            throw IndexException.Damaged($"it hides the outcome of record {of}");
+        }
+
+        return wasOpen;
+    }
 
     // Two sets are equal when the sums of their entries' hashes are, under a key that nobody could know beforehand.
     private UInt128 Weigh(long term, long block, long rows)

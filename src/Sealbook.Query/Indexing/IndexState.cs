@@ -80,7 +80,8 @@ internal sealed record IndexState(string Origin, long Size, Hash LastLeaf, Archi
         {
             // An archive that cannot be read counts as empty, so its records are those just before the next one.
             var next = snapshot.Map.StartOf(i + 1);
-            var (start, end) = (Math.Min(snapshot.Map.StartOf(i), next - 1), Math.Min(Size, next));
+            var start = Math.Min(snapshot.Map.StartOf(i), next - 1);
+            var end = Math.Min(Size, next);
             stale.UnionWith(Enumerable.Range(0, start < end ? (int)Block.CountFor(end) : 0)
                 .Where(number => number >= start / Block.Capacity || blocks[number].LastSeq >= start)
                 .Select(number => (long)number));

@@ -22,7 +22,8 @@ internal sealed class IndexStore : IDisposable
     /// <exception cref="IOException">The folder is missing.</exception>
     public IndexStore(LogSite site)
     {
-        (_disk, _path) = (site.Options.Disk, Path.Combine(FolderOf(site), FileName));
+        _disk = site.Options.Disk;
+        _path = Path.Combine(FolderOf(site), FileName);
         _lock = FolderLock.Open(FolderOf(site)) ?? throw new DirectoryNotFoundException($"{FolderOf(site)} is gone");
     }
 

@@ -134,5 +134,11 @@ internal readonly struct IndexTables(Sqlite database)
         }
     }
 
-    private static void Require(bool condition, string problem) => _ = condition ? 0 : throw IndexException.Damaged(problem);
+    private static void Require(bool condition, string problem)
+    {
+        if (!condition)
+        {
+            throw IndexException.Damaged(problem);
+        }
+    }
 }

@@ -15,8 +15,12 @@ internal sealed class IndexUpdater : IDisposable
     private readonly BlockBuilder _builder;
     private readonly Dictionary<long, (Block Block, Dictionary<long, int> StoredTerms)> _changed = [];
 
-    private IndexUpdater(IndexTables tables, LogSnapshot snapshot) =>
-        (_tables, _snapshot, _builder) = (tables, snapshot, new BlockBuilder(snapshot, JoinEarlier, checkJson: true));
+    private IndexUpdater(IndexTables tables, LogSnapshot snapshot)
+    {
+        _tables = tables;
+        _snapshot = snapshot;
+        _builder = new BlockBuilder(snapshot, JoinEarlier, checkJson: true);
+    }
 
     /// <summary>
     /// Call it under the store's write lock. It reads the log afresh, so it cannot bring back what retention took.
@@ -67,14 +71,13 @@ internal sealed class IndexUpdater : IDisposable
     private IndexState Refresh(IndexState state, ArchiveStamp[] archives)
     {
         _tables.BeginUpdate();
-        for (
-            var stale = state.StaleBlocks(_snapshot, archives, _tables.ReadSummaries());
-            stale.Count > 0;
-            stale.Remove(stale.Min))
+        var stale = state.StaleBlocks(_snapshot, archives, _tables.ReadSummaries());
+        while (stale.Count > 0)
         {
             var stored = _tables.ReadBlock(stale.Min, Block.Members);
             _changed[stored.Number] = (_builder.Rebuild(stored, state.Size, stale), Terms.Of(stored));
             Flush(whenOver: BlocksInMemory);
+            stale.Remove(stale.Min);
         }
 
         return state with { Archives = archives };
@@ -83,10 +86,16 @@ internal sealed class IndexUpdater : IDisposable
     // Each commit rewrites most pages of terms, so commits grow further apart. A killed build keeps half its work.
     private IndexState CatchUp(IndexState state, IProgress<double>? progress)
     {
-        for (var (start, size) = (state.Size, state.Size); size < _snapshot.Size;)
+        var start = state.Size;
+        for (var size = start; size < _snapshot.Size;)
         {
             var number = size / Block.Capacity;
-            var block = size % Block.Capacity == 0 ? (_changed[number] = (new Block(number), [])).Item1 : Edit(number);
+            if (size % Block.Capacity == 0)
+            {
+                _changed[number] = (new Block(number), []);
+            }
+
+            var block = Edit(number);
             _builder.Extend(block, size, _snapshot.Size);
             size = Math.Min(block.End, _snapshot.Size);
             Flush(whenOver: BlocksInMemory);

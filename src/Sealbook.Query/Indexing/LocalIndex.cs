@@ -30,7 +30,8 @@ internal sealed class LocalIndex(QuerySession session, Func<IProgress<double>?>?
             if (index != asked)
             {
                 each?.Dispose();
-                (each, asked) = (index.Select(filter, range).GetEnumerator(), index);
+                each = index.Select(filter, range).GetEnumerator();
+                asked = index;
             }
 
             return each!.MoveNext();
@@ -66,7 +67,8 @@ internal sealed class LocalIndex(QuerySession session, Func<IProgress<double>?>?
             catch (Exception error) when (_source != Source.Scan && Disk.IsFailure(error))
             {
                 _current?.Dispose();
-                (_current, _source) = (null, error is IndexException { IsDamage: true } ? _source + 1 : Source.Scan);
+                _current = null;
+                _source = error is IndexException { IsDamage: true } ? _source + 1 : Source.Scan;
             }
         }
     }

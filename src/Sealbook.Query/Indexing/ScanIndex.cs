@@ -42,8 +42,9 @@ internal sealed class ScanIndex(LogSnapshot snapshot, Action<long, long> onGap) 
             var earlier = elsewhere.FetchAll(IntentsBefore(window));
             for (var seq = last; seq >= window.Start; seq--)
             {
-                var (line, of) = (window[seq].ToArray(), IntentOf(seq, window));
-                var intent = of < 0 ? null : of < window.Start ? earlier(of) : window[of].ToArray();
+                var line = window[seq].ToArray();
+                var of = IntentOf(seq, window);
+                var intent = of < 0 ? null : LineOf(of, window, earlier);
                 if (finished.Remove(seq, out var operation))
                 {
                     yield return operation;
@@ -69,6 +70,9 @@ internal sealed class ScanIndex(LogSnapshot snapshot, Action<long, long> onGap) 
     /// <summary>The <c>seq</c> of the record's intent if it is an outcome, else -1.</summary>
     private static long IntentOf(long seq, RecordWindow window) =>
         RecordLine.TryParse(window[seq], out var record) && record.Of() is var of && of < seq ? of : -1;
+
+    private static byte[] LineOf(long seq, RecordWindow window, Func<long, byte[]> earlier) =>
+        seq < window.Start ? earlier(seq) : window[seq].ToArray();
 
     private static IEnumerable<long> IntentsBefore(RecordWindow window) => Enumerable.Range(0, (int)(window.End - window.Start))
         .Select(i => IntentOf(window.Start + i, window))

@@ -29,7 +29,8 @@ internal static class Terms
         foreach (var member in LookedUp.Where(member => block[member] is not null))
         {
             var column = block[member]!;
-            var (counts, hiddenCounts) = (column.Histogram(all), column.Histogram(hidden));
+            var counts = column.Histogram(all);
+            var hiddenCounts = column.Histogram(hidden);
             for (var code = 1; code < counts.Length; code++)
             {
                 if (counts[code] > 0)

@@ -51,7 +51,8 @@ internal sealed class RecordWindow(LogSnapshot snapshot, Action<long, long> onGa
     /// </summary>
     public Func<long, byte[]> FetchAll(IEnumerable<long> seqs)
     {
-        var (lines, bytes) = (new Dictionary<long, byte[]>(), 0L);
+        var lines = new Dictionary<long, byte[]>();
+        var bytes = 0L;
         foreach (var seq in seqs.Order().TakeWhile(_ => bytes < MaxBytes))
         {
             bytes += (lines[seq] = Fetch(seq).ToArray()).Length;
@@ -73,7 +74,8 @@ internal sealed class RecordWindow(LogSnapshot snapshot, Action<long, long> onGa
     /// <summary>Loads the records from <paramref name="start"/> up to <paramref name="end"/>, or as many as fit.</summary>
     public void Load(long start, long end)
     {
-        (Start, End) = (start, Math.Min(end, start + Capacity));
+        Start = start;
+        End = Math.Min(end, start + Capacity);
         _missing = (int)(End - Start);
         _slots.AsSpan(0, _missing).Clear();
         _lines.Rewind();

@@ -22,7 +22,9 @@ internal static class ActivityChart
             return ("day", []);
         }
 
-        var (first, last, total) = (Local(quarters.Keys.Min()), Local(quarters.Keys.Max()), quarters.Values.Sum());
+        var first = Local(quarters.Keys.Min());
+        var last = Local(quarters.Keys.Max());
+        var total = quarters.Values.Sum();
         var scale = Array.Find(Scales, scale => last - first <= scale.LongestSpan)!;
         var counts = new SortedDictionary<string, long>(StringComparer.Ordinal);
         for (

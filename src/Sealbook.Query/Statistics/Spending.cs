@@ -31,7 +31,8 @@ internal sealed class Spending
         Transactions += wasSent ? 1 : 0;
         if (wasSent || result is "success" or "failure")
         {
-            (GasUsed, GasUsd) = (Sum(GasUsed, valueOf(Member.GasUsed)), Sum(GasUsd, valueOf(Member.GasUsd)));
+            GasUsed = Sum(GasUsed, valueOf(Member.GasUsed));
+            GasUsd = Sum(GasUsd, valueOf(Member.GasUsd));
         }
     }
 

@@ -47,9 +47,17 @@ internal sealed class Fields
         text is null ? null : Duration.Parse(text) ?? throw AuditException.Invalid($"\"{name}\" must be {Duration.Expected}");
 
     public static T? WordOf<T>(string? text, string name)
-        where T : struct, Enum => text is null ? null
-        : EnumText.TryParse(text, out T value) ? value
-        : throw AuditException.Invalid($"\"{name}\" must be {EnumText.TableOf<T>().Choices}");
+        where T : struct, Enum
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        return EnumText.TryParse(text, out T value)
+            ? value
+            : throw AuditException.Invalid($"\"{name}\" must be {EnumText.TableOf<T>().Choices}");
+    }
 
     public static AuditException Missing(string name) => AuditException.Invalid($"member \"{name}\" is required");
 

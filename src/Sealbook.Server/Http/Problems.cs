@@ -13,7 +13,8 @@ internal static class Problems
 
     public static Task SendAsync(ApiCall call, Exception thrown)
     {
-        var (error, response) = (Explain(call, thrown), call.Context.Response);
+        var error = Explain(call, thrown);
+        var response = call.Context.Response;
         var status = StatusOf(error.Code);
         if (response.HasStarted)
         {

@@ -36,7 +36,8 @@ internal static class PageRoutes
         await using var content = typeof(PageRoutes).Assembly.GetManifestResourceStream(Prefix + file)
             ?? throw new AuditException(ErrorCodes.RouteNotFound, "the page has no such file");
         var response = call.Context.Response;
-        (response.ContentType, response.ContentLength) = (MediaTypeOf(file), content.Length);
+        response.ContentType = MediaTypeOf(file);
+        response.ContentLength = content.Length;
         response.Headers.ContentSecurityPolicy = Policy;
         response.Headers["Referrer-Policy"] = "no-referrer";
         response.Headers["Cross-Origin-Opener-Policy"] = response.Headers["Cross-Origin-Resource-Policy"] = "same-origin";

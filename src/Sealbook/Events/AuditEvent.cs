@@ -17,7 +17,11 @@ public class AuditEvent
     }
 
     /// <summary>Creates an event of a type, with its payload.</summary>
-    public AuditEvent(string type, Payload? parameters = null) => (Type, Params) = (type, parameters);
+    public AuditEvent(string type, Payload? parameters = null)
+    {
+        Type = type;
+        Params = parameters;
+    }
 
     /// <summary>One line for people, such as "Called tool filesystem:read_file". It is not redacted until recorded.</summary>
     public string Description => EventCatalogue.Describe(this);

@@ -32,7 +32,8 @@ internal static class EmergencyAccess
     {
         var options = parsed.LogOptions();
         options.Settings = AuditSettings.Parse("rotation = { every = 'never', max_size_mb = 2000 }\nretention.enabled = false");
-        (options.AreSettingsStandIn, options.StartMaintenance) = (true, () => { });
+        options.AreSettingsStandIn = true;
+        options.StartMaintenance = () => { };
         return AuditLog.Open(parsed.SiteOf(parsed.LogName(), options, onlyReads: false), create: false);
     }
 }

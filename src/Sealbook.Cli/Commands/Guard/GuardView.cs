@@ -20,11 +20,19 @@ internal static class GuardView
     /// <summary>The guard's lines of <c>status</c>.</summary>
     public static void Summary(JsonElement guard)
     {
-        var (stop, readOnly) = (guard.Optional("stop"), guard.Optional("readOnly"));
-        Style.Field(
-            "Guard",
-            stop is { } stopped ? $"stopped {Hold(stopped)}" : readOnly is { } held ? $"read-only {Hold(held)}" : "running",
-            stop is not null ? Colour.Red : readOnly is not null ? Colour.Yellow : Colour.Green);
+        if (guard.Optional("stop") is { } stop)
+        {
+            Style.Field("Guard", $"stopped {Hold(stop)}", Colour.Red);
+        }
+        else if (guard.Optional("readOnly") is { } readOnly)
+        {
+            Style.Field("Guard", $"read-only {Hold(readOnly)}", Colour.Yellow);
+        }
+        else
+        {
+            Style.Field("Guard", "running", Colour.Green);
+        }
+
         foreach (var pause in guard.Items("pauses"))
         {
             Style.Field("Paused", $"{pause.Text("tool")} {Hold(pause)}", Colour.Yellow);
@@ -62,7 +70,8 @@ internal static class GuardView
 
     public static void Key(JsonElement key)
     {
-        var (terms, stats) = (key.GetProperty("permissions"), key.GetProperty("stats"));
+        var terms = key.GetProperty("permissions");
+        var stats = key.GetProperty("stats");
         var uses = terms.Optional("maxUses") is { } most
             ? $"{stats.Integer("totalUses")} of {most} uses"
             : ReportWriter.Count(stats.Integer("totalUses"), "use");

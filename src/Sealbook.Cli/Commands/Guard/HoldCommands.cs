@@ -28,7 +28,8 @@ internal static class HoldCommands
 
     public static Command Pause()
     {
-        var (tool, reason) = (new Argument<string>("tool") { Description = "A tool's name, or a glob" }, Reason());
+        var tool = new Argument<string>("tool") { Description = "A tool's name, or a glob" };
+        var reason = Reason();
         return new Command("pause", "Refuse one tool's calls") { tool, reason }.Operates(
             (parsed, guard, by) =>
             {
@@ -48,11 +49,8 @@ internal static class HoldCommands
                 var name = parsed.GetValue(tool);
                 var lifted = guard.ResumeAsync(by, name).Await();
                 SayWhatRemains(guard.GetStatusAsync().Await());
-                return new Done(
-                    lifted ? "Resumed."
-                        : name is null ? "The log was not stopped."
-                        : "No pause has that name.",
-                    json => json.Add("resumed", lifted));
+                var nothingToLift = name is null ? "The log was not stopped." : "No pause has that name.";
+                return new Done(lifted ? "Resumed." : nothingToLift, json => json.Add("resumed", lifted));
             });
     }
 
@@ -62,13 +60,16 @@ internal static class HoldCommands
         return new Command("heartbeat", "Say that the approver is online, which turns the offline rule on") { off }.Operates(
             (parsed, guard, by) =>
             {
-                var isOn = !parsed.GetValue(off);
-                var changed = (isOn ? guard.HeartbeatAsync(by) : guard.StopHeartbeatAsync(by)).Await();
-                return new Done(
-                    !isOn ? "The offline rule is off."
-                    : changed ? "The offline rule is now on: keep sending heartbeats, or end it with `sealbook heartbeat --off`."
-                    : "The approver is online.",
-                    json => json.Add("offlineRule", isOn));
+                if (parsed.GetValue(off))
+                {
+                    guard.StopHeartbeatAsync(by).Await();
+                    return new Done("The offline rule is off.", json => json.Add("offlineRule", false));
+                }
+
+                var text = guard.HeartbeatAsync(by).Await()
+                    ? "The offline rule is now on: keep sending heartbeats, or end it with `sealbook heartbeat --off`."
+                    : "The approver is online.";
+                return new Done(text, json => json.Add("offlineRule", true));
             },
             creates: true);
     }

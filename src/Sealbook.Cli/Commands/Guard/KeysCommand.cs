@@ -133,7 +133,8 @@ internal static class KeysCommand
 
     private static Command RevokeKey()
     {
-        var (key, reason) = (new Argument<string>("key") { Description = "The key's id" }, Reason());
+        var key = new Argument<string>("key") { Description = "The key's id" };
+        var reason = Reason();
         return new Command("revoke", "End a key") { key, reason }.Operates(
             (parsed, guard, by) =>
             {

@@ -139,7 +139,8 @@ internal static class ServeCommand
             return keyFile is null ? null : throw AuditException.Invalid("--tls-key needs --tls-cert");
         }
 
-        var (pem, chain) = (new Input(certificateFile).ReadText(Mebibyte), new X509Certificate2Collection());
+        var pem = new Input(certificateFile).ReadText(Mebibyte);
+        var chain = new X509Certificate2Collection();
         try
         {
             chain.ImportFromPem(pem);

@@ -67,8 +67,12 @@ internal static class TokenCommand
             : Tokens(parsed).Select(token => Payload.Of(json => Credential.Describe(token, json)).ToElement());
         return List(tokens, asJson, "There are no tokens. `sealbook token create --role writer` makes one.", token =>
         {
-            var life = token.Optional("expiresAt")?.Time() is not { } end ? "until it is revoked"
-                : $"{(end <= DateTimeOffset.UtcNow ? "expired" : "expires")} {GuardView.Time(end)}";
+            var life = token.Optional("expiresAt")?.Time() switch
+            {
+                null => "until it is revoked",
+                { } end when end <= DateTimeOffset.UtcNow => $"expired {GuardView.Time(end)}",
+                { } end => $"expires {GuardView.Time(end)}",
+            };
             var reach = token.Optional("log") is { } log ? $"the log {log.Text()}" : "every log";
             Output.Line($"{token.Text("id")}  {token.Text("role"),-8}  {token.Text("name")}, for {reach}, {life}");
         });
@@ -76,10 +80,12 @@ internal static class TokenCommand
 
     private static Command RevokeToken()
     {
-        var (which, reason) = (new Argument<string>("token") { Description = "Its id, its name, or the token itself" }, Reason());
+        var which = new Argument<string>("token") { Description = "Its id, its name, or the token itself" };
+        var reason = Reason();
         return new Command("revoke", "End a token and its sessions at once") { which, reason }.Reports((parsed, asJson) =>
         {
-            var (id, why) = (parsed.GetRequiredValue(which), parsed.GetValue(reason));
+            var id = parsed.GetRequiredValue(which);
+            var why = parsed.GetValue(reason);
             if (UsesServer(parsed))
             {
                 // A proxy may log a path, so a secret does not go into one.

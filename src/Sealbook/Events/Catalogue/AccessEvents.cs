@@ -13,7 +13,11 @@ public sealed class ConnectFailed : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public ConnectFailed(string? device = null, string? reason = null)
-        : base("auth.connect.failure") => (Device, Reason) = (device, reason);
+        : base("auth.connect.failure")
+    {
+        Device = device;
+        Reason = reason;
+    }
 }
 
 /// <summary><c>auth.nonce.replayed</c>: a nonce was used twice.</summary>
@@ -45,7 +49,11 @@ public sealed class DeviceRejected : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public DeviceRejected(string device, string? reason = null)
-        : base("device.rejected") => (Device, Reason) = (device, reason);
+        : base("device.rejected")
+    {
+        Device = device;
+        Reason = reason;
+    }
 }
 
 /// <summary><c>device.revoked</c>: a device lost its access.</summary>
@@ -53,7 +61,11 @@ public sealed class DeviceRevoked : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public DeviceRevoked(string device, string? reason = null)
-        : base("device.revoked") => (Device, Reason) = (device, reason);
+        : base("device.revoked")
+    {
+        Device = device;
+        Reason = reason;
+    }
 }
 
 /// <summary><c>rbac.denied</c>: a role was not enough for a method.</summary>
@@ -89,6 +101,9 @@ public sealed class SecurityViolation : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public SecurityViolation(string kind, string? details = null, Risk? risk = null)
-        : base("security.violation", Payload.Of(json => json.Add("kind", kind).Add("details", details))) =>
-        (Risk, Violation) = (risk, true);
+        : base("security.violation", Payload.Of(json => json.Add("kind", kind).Add("details", details)))
+    {
+        Risk = risk;
+        Violation = true;
+    }
 }

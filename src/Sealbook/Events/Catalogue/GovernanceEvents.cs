@@ -6,8 +6,11 @@ public sealed class GovernanceProposed : AuditEvent
     /// <summary>Creates the event.</summary>
     public GovernanceProposed(string proposal, string author, string? baseManifestHash = null, string? manifestHash = null)
         : base("governance.event", Payload.Of(json => json
-            .Add("stage", "proposed").Add("author", author).Add("baseManifestHash", baseManifestHash))) =>
-        (Proposal, Manifest) = (proposal, manifestHash);
+            .Add("stage", "proposed").Add("author", author).Add("baseManifestHash", baseManifestHash)))
+    {
+        Proposal = proposal;
+        Manifest = manifestHash;
+    }
 }
 
 /// <summary><c>governance.event</c>: a proposal was decided.</summary>
@@ -24,8 +27,11 @@ public sealed class GovernanceApplied : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public GovernanceApplied(string proposal, string manifestHash, IEnumerable<string>? moduleChanges = null)
-        : base("governance.event", Payload.Of(json => json.Add("stage", "applied").Add("moduleChanges", moduleChanges))) =>
-        (Proposal, Manifest) = (proposal, manifestHash);
+        : base("governance.event", Payload.Of(json => json.Add("stage", "applied").Add("moduleChanges", moduleChanges)))
+    {
+        Proposal = proposal;
+        Manifest = manifestHash;
+    }
 }
 
 /// <summary><c>governance.shadow_report</c>: a proposal was tried without effect.</summary>

@@ -13,7 +13,12 @@ public sealed class SessionEnded : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public SessionEnded(string session, string? reason = null, decimal? durationMs = null)
-        : base("session.ended") => (Session, Reason, DurationMs) = (session, reason, durationMs);
+        : base("session.ended")
+    {
+        Session = session;
+        Reason = reason;
+        DurationMs = durationMs;
+    }
 }
 
 /// <summary><c>session.killed</c>: an agent session was ended by force.</summary>
@@ -21,7 +26,11 @@ public sealed class SessionKilled : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public SessionKilled(string session, string? reason = null)
-        : base("session.killed") => (Session, Reason) = (session, reason);
+        : base("session.killed")
+    {
+        Session = session;
+        Reason = reason;
+    }
 }
 
 /// <summary><c>plugin.loaded</c>: a plugin was loaded.</summary>

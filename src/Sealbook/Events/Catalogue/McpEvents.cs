@@ -49,7 +49,11 @@ public sealed class ElicitationSent : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public ElicitationSent(string request, string server, string? kind = null)
-        : base("elicitation.sent", Payload.Of(json => json.Add("kind", kind))) => (Request, Server) = (request, server);
+        : base("elicitation.sent", Payload.Of(json => json.Add("kind", kind)))
+    {
+        Request = request;
+        Server = server;
+    }
 }
 
 /// <summary><c>elicitation.received</c>: the user answered a question.</summary>
@@ -74,5 +78,9 @@ public sealed class ServerStopped : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public ServerStopped(string name, string? reason = null)
-        : base("server.stopped", Payload.Of(json => json.Add("name", name))) => (Server, Reason) = (name, reason);
+        : base("server.stopped", Payload.Of(json => json.Add("name", name)))
+    {
+        Server = name;
+        Reason = reason;
+    }
 }

@@ -27,6 +27,9 @@ public sealed class AgentSpawned : AuditEvent
 {
     /// <summary>Creates the event.</summary>
     public AgentSpawned(string parentSession, string childSession, string? task = null)
-        : base("agent.spawned", Payload.Of(json => json.Add("task", task))) =>
-        (ParentSession, Session) = (parentSession, childSession);
+        : base("agent.spawned", Payload.Of(json => json.Add("task", task)))
+    {
+        ParentSession = parentSession;
+        Session = childSession;
+    }
 }
