@@ -27,11 +27,17 @@ internal static class JsonText
             return Encoding.UTF8.GetString(escaped);
         }
 
-        var chars = escaped.Length <= 256 ? stackalloc char[256] : new char[escaped.Length];
+        // A long text is decoded in place, since a buffer would double what it takes.
+        if (escaped.Length > 256)
+        {
+            return string.Create(DecodedLength(escaped), escaped, static (text, bytes) => Decode(bytes, text));
+        }
+
+        Span<char> chars = stackalloc char[256];
         return new string(chars[..Decode(escaped, chars)]);
     }
 
-    /// <summary>Decodes into a buffer of at least one char for each byte, and returns the length used.</summary>
+    /// <summary>Decodes into a buffer, and returns the length used. One char for each byte is always enough.</summary>
     public static int Decode(ReadOnlySpan<byte> escaped, Span<char> chars)
     {
         var length = 0;
@@ -61,5 +67,17 @@ internal static class JsonText
         var start = (int)reader.TokenStartIndex;
         reader.Skip();
         return json[start..(int)reader.BytesConsumed];
+    }
+
+    private static int DecodedLength(ReadOnlySpan<byte> escaped)
+    {
+        var length = 0;
+        for (var slash = escaped.IndexOf((byte)'\\'); slash >= 0; slash = escaped.IndexOf((byte)'\\'))
+        {
+            length += Encoding.UTF8.GetCharCount(escaped[..slash]) + 1;
+            escaped = escaped[(slash + (escaped[slash + 1] == 'u' ? 6 : 2))..];
+        }
+
+        return length + Encoding.UTF8.GetCharCount(escaped);
     }
 }
