@@ -1,5 +1,3 @@
-using Sealbook.Events;
-
 namespace Sealbook.Agents.Hooks;
 
 /// <summary>

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Sealbook.Testing;
 
 namespace Sealbook.Tests.Architecture;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Sealbook.Access;
 using Sealbook.Agents.Hooks;
 using Sealbook.Agents.Hooks.Installing;
 using Sealbook.Cli.Platform;
