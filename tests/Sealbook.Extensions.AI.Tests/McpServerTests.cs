@@ -103,7 +103,7 @@ public sealed class McpServerTests : IDisposable
     [InlineData("answers", "false", "success", 1)]
     [InlineData("throws", "false", "error", 1)]
     [InlineData("answers", "true", "denied", 0)]
-    public Task An_alternate_filter_that_acts_on_its_own_is_guarded_and_recorded(string tool, string deny, string result, int runs)
+    public Task An_alternate_filter_that_acts_itself_is_guarded_and_recorded(string tool, string deny, string result, int runs)
     {
         _home.WriteSettings($"[[tools]]\nmatch = \"*\"\ndeny = {deny}");
         AddAlternateFilter((_, _, _) =>
@@ -187,7 +187,8 @@ public sealed class McpServerTests : IDisposable
         });
     }
 
-    private void AddAlternateFilter(McpRequestInvocationFilter<CallToolRequestParams, ResultOrAlternate<CallToolResult>> filter) =>
+    private void AddAlternateFilter(
+        McpRequestInvocationFilter<CallToolRequestParams, ResultOrAlternate<CallToolResult>> filter) =>
         _configure = options => options.Filters.Request.CallToolWithAlternateFilters.Add(filter);
 
     private Task Hang(CancellationToken cancellation)

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
@@ -13,6 +14,8 @@ internal readonly struct JsonSlice
     // Only the ends of long values near the top are noted, so that there are few notes and no look-up is slow.
     private const int LongValue = 1024;
     private const int NotedDepth = 8;
+
+    private static readonly SearchValues<byte> Separators = SearchValues.Create(" \t\r\n,:"u8);
 
     private readonly ReadOnlyMemory<byte> _document;
     private readonly Dictionary<int, int>? _longValueEnds;
@@ -151,7 +154,7 @@ internal readonly struct JsonSlice
     private JsonSlice ChildAfter(int position)
     {
         var document = _document.Span;
-        var start = position + document[position..].IndexOfAnyExcept(" \t\r\n,:"u8);
+        var start = position + document[position..].IndexOfAnyExcept(Separators);
         if (start == _end - 1)
         {
             return default;
