@@ -46,9 +46,14 @@ public sealed class PostgresStore : IDisposable
         Database.Use(connection =>
         {
             Migrations.Ensure(connection, create: true);
-            foreach (var role in new[] { writer, reader }.OfType<string>())
+            if (writer is not null)
             {
-                Migrations.Grant(connection, role, writes: role == writer);
+                Migrations.Grant(connection, writer, writes: true);
+            }
+
+            if (reader is not null)
+            {
+                Migrations.Grant(connection, reader, writes: false);
             }
 
             return true;

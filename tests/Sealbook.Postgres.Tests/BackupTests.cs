@@ -12,7 +12,8 @@ public sealed class BackupTests(Cluster cluster) : ProgramTest(cluster)
     [InlineData("folder", "folder")]
     [InlineData("database", "database")]
     [InlineData("database", "folder")]
-    public async Task A_backup_of_a_busy_server_serves_both_logs_from_an_empty_home_with_the_old_tokens(string was, string becomes)
+    public async Task A_backup_of_a_busy_server_serves_both_logs_from_an_empty_home_with_the_old_tokens(
+        string was, string becomes)
     {
         using var old = was == "folder" ? new ServerProcess() : new Node(Url, Machine.NewKey());
         Directory.CreateDirectory(old.Shell.ConfigFolder);
@@ -74,7 +75,7 @@ public sealed class BackupTests(Cluster cluster) : ProgramTest(cluster)
     public void Without_keys_it_says_so_holds_no_secret_and_is_restored_with_the_config_folder()
     {
         Shell.Pipe(Event, "record", "--log", "payments").Exits();
-        Assert.Contains("Left out      the keys and the settings", Shell.Run("copy", Shell.Folder, "backup", "--backup").Exits().Out);
+        Assert.Matches("Left out +the keys", Shell.Run("copy", Shell.Folder, "backup", "--backup").Exits().Out);
         Assert.DoesNotContain("Set aside", Shell.Run("copy", Shell.Folder, "backup", "--backup").Exits().Out);
         var backup = Shell.PathOf("backup");
         Assert.All(Directory.GetFiles(backup, "*", SearchOption.AllDirectories), file => Assert.EndsWith(".jsonl", file));

@@ -19,7 +19,8 @@ public sealed class ConnectionTextTests
     [Fact]
     public void Keepalives_give_up_after_the_time_that_was_asked_for()
     {
-        var text = ConnectionText.Parse("postgres://db/a?sslmode=disable&keepalives_idle=30&keepalives_interval=6&keepalives_count=3");
+        var text = ConnectionText.Parse(
+            "postgres://db/a?sslmode=disable&keepalives_idle=30&keepalives_interval=6&keepalives_count=3");
         var settings = PoolSettings.For(text).ConnectionStringBuilder;
         Assert.Equal((true, 30, 2), (settings.TcpKeepAlive, settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval));
     }

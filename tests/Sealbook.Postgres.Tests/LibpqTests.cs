@@ -26,7 +26,7 @@ public sealed class LibpqTests(Cluster plain, TlsCluster tls) : IClassFixture<Tl
     [InlineData("by_cert@{tls} ~/.postgresql/postgresql.crt={cert} ~/.postgresql/postgresql.key={key}")]
     [InlineData("{plain}?sslmode=disable PGSSLMODE=verify-full")]
     [InlineData(" PGHOST=127.0.0.1 PGPORT={port} PGUSER=by_scram PGPASSWORD={secret} PGDATABASE=postgres")]
-    [InlineData("by_scram:{secret}@/postgres?host={socket}&port={port} PGSSLMODE=require")]
+    [InlineData("by_scram:{secret}@/postgres?host={socket}&port={port}&keepalives_idle=30 PGSSLMODE=require")]
     [InlineData("by_scram:{secret}@/postgres?host={empty},127.0.0.1&port=1,{port}")]
     [InlineData("by_scram@{tls} ~/.pgpass={passfile}")]
     [InlineData("{plain}?keepalives=1&keepalives_idle=30&keepalives_interval=10&keepalives_count=5&gssencmode=disable")]
@@ -109,7 +109,8 @@ public sealed class LibpqTests(Cluster plain, TlsCluster tls) : IClassFixture<Tl
     [Fact]
     public void An_Npgsql_connection_string_is_held_to_the_same_rules()
     {
-        var text = Expand("Host=127.0.0.1;Port={port};Database=postgres;Username=by_password;Password={secret};SSL Mode=Require;");
+        var text = Expand(
+            "Host=127.0.0.1;Port={port};Database=postgres;Username=by_password;Password={secret};SSL Mode=Require;");
         using PostgresStore trusting = new($"{text}Root Certificate={tls.Authority};Require Auth=Password"),
             doubting = new($"{text}Root Certificate={tls.Stranger}"),
             binding = new($"{text}Channel Binding=Require");

@@ -68,7 +68,8 @@ internal static class StoreOption
     {
         var store = StoreAt(place);
         var name = parsed.LogName(store);
-        return store?.Open().SiteOf(name, parsed.LogOptions(), onlyReads) ?? InFolder(place, name, parsed.LogOptions(), onlyReads);
+        var options = parsed.LogOptions();
+        return store?.Open().SiteOf(name, options, onlyReads) ?? InFolder(place, name, options, onlyReads);
     }
 
     /// <summary>One of the logs of a folder. What was set aside can only be read.</summary>

@@ -53,8 +53,17 @@ internal sealed class Database : IConnections, IDisposable
     public static bool IsFailure(Exception error) => error is NpgsqlException or SocketException or TimeoutException;
 
     /// <summary>Whether the schema is there. With <paramref name="create"/>, it is afterwards.</summary>
-    public bool HasSchema(bool create = false) =>
-        _hasSchema = _hasSchema || Use(connection => Migrations.Ensure(connection, create));
+    public bool HasSchema(bool create = false)
+    {
+        if (_hasSchema)
+        {
+            return true;
+        }
+
+        var isThere = Use(connection => Migrations.Ensure(connection, create));
+        _hasSchema = isThere;
+        return isThere;
+    }
 
     public T Use<T>(Func<NpgsqlConnection, T> work)
     {
@@ -123,6 +132,10 @@ internal sealed class Database : IConnections, IDisposable
 
     public void Dispose() => _pool.Dispose();
 
+    // A prepared statement is missing, or is there already, only in a session that others use too.
+    private static bool IsAnotherSession(string state) =>
+        state is PostgresErrorCodes.DuplicatePreparedStatement or PostgresErrorCodes.InvalidSqlStatementName;
+
     private NpgsqlConnection Open()
     {
         try
@@ -144,8 +157,7 @@ internal sealed class Database : IConnections, IDisposable
         PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } denied =>
             $"{Address}: {denied.MessageText}; this needs a role with more rights: the writer that `sealbook store init` "
             + "named, or to set a log aside, the owner",
-        PostgresException { SqlState: PostgresErrorCodes.DuplicatePreparedStatement or PostgresErrorCodes.InvalidSqlStatementName }
-            => $"{Address}: {SessionStart.SharedSessions}",
+        PostgresException { SqlState: var state } when IsAnotherSession(state) => $"{Address}: {SessionStart.SharedSessions}",
         PostgresException refused => $"{Address}: {refused.MessageText}",
         UnfitServerException => $"{Address}: {error.Message}",
         _ when error.Message.Contains("authentication method is not allowed", StringComparison.Ordinal) =>

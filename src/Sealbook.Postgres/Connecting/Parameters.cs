@@ -97,7 +97,7 @@ internal sealed class Parameters(Dictionary<string, string> given)
         }
     }
 
-    /// <summary>Whether two words are the same but for spelling: libpq's <c>verify-full</c> is Npgsql's <c>VerifyFull</c>.</summary>
+    /// <summary>Whether two words differ only in spelling: libpq's <c>verify-full</c> is Npgsql's <c>VerifyFull</c>.</summary>
     public static bool AreAlike(string one, string other) => string.Equals(
         one.Replace("-", "", StringComparison.Ordinal),
         other.Replace("-", "", StringComparison.Ordinal),

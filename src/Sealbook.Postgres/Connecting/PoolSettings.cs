@@ -21,10 +21,11 @@ internal static class PoolSettings
     /// <exception cref="AuditException">A parameter is malformed, or cannot be honoured.</exception>
     public static NpgsqlSlimDataSourceBuilder For(ConnectionText text)
     {
-        var builder = new NpgsqlSlimDataSourceBuilder(text.NpgsqlOnly).ConfigureTypeLoading(types => types.EnableTypeLoading(false));
+        var builder = new NpgsqlSlimDataSourceBuilder(text.NpgsqlOnly)
+            .ConfigureTypeLoading(types => types.EnableTypeLoading(false));
         var settings = builder.ConnectionStringBuilder;
         SetServers(settings, text);
-        SetKeepalives(settings, text.Parameters);
+        SetKeepalives(settings, text);
         SetSession(settings, text.Parameters);
         Tls.Configure(builder, text);
         Login.Configure(builder, text);
@@ -53,14 +54,18 @@ internal static class PoolSettings
         settings.TargetSessionAttributes = TargetOf(parameters) ?? "primary";
     }
 
-    private static void SetKeepalives(NpgsqlConnectionStringBuilder settings, Parameters parameters)
+    private static void SetKeepalives(NpgsqlConnectionStringBuilder settings, ConnectionText text)
     {
+        var parameters = text.Parameters;
         parameters.RequireUnset("tcp_user_timeout", "command_timeout bounds every wait for the server", "0");
         settings.TcpKeepAlive = parameters.Number("keepalives") != 0;
         var idle = Positive("keepalives_idle");
         var interval = Positive("keepalives_interval");
         var count = Positive("keepalives_count");
-        if (!settings.TcpKeepAlive || (idle ?? interval ?? count) is null)
+        var isTimed = (idle ?? interval ?? count) is not null;
+
+        // A Unix socket refuses TCP's options.
+        if (!settings.TcpKeepAlive || !isTimed || text.Servers.Exists(server => server.IsSocket))
         {
             return;
         }

@@ -5,7 +5,7 @@ namespace Sealbook.Postgres.Connecting;
 /// <summary>A server that answers, but cannot be used.</summary>
 internal sealed class UnfitServerException(string message) : NpgsqlException(message);
 
-/// <summary>Readies each new connection. Its settings go in a statement, because poolers refuse them in the start-up packet.</summary>
+/// <summary>Readies each new connection. Its settings go in a statement: poolers refuse them at start-up.</summary>
 internal sealed class SessionStart(ConnectionText text)
 {
     public const string SharedSessions =

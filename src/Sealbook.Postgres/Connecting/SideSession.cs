@@ -24,21 +24,32 @@ internal sealed class SideSession(Database database)
     public T? TryEnter<T>(string name, TimeSpan timeout, Func<Held, T> start)
         where T : class
     {
-        Held? held;
-        for (var left = timeout; (held = TryLock(Database.LockKey(name))) is null && left > TimeSpan.Zero; left -= Pause)
+        if (WaitForLock(Database.LockKey(name), timeout) is not { } held)
         {
-            Thread.Sleep(Pause);
+            return null;
         }
 
         try
         {
-            return held is null ? null : start(held);
+            return start(held);
         }
         catch
         {
-            held!.Dispose();
+            held.Dispose();
             throw;
         }
+    }
+
+    private Held? WaitForLock(long key, TimeSpan timeout)
+    {
+        var held = TryLock(key);
+        for (var left = timeout; held is null && left > TimeSpan.Zero; left -= Pause)
+        {
+            Thread.Sleep(Pause);
+            held = TryLock(key);
+        }
+
+        return held;
     }
 
     private Held? TryLock(long key)
@@ -53,7 +64,14 @@ internal sealed class SideSession(Database database)
             _connection ??= database.Take(connection => connection.Execute("select")).Connection;
             try
             {
-                return Execute("select pg_try_advisory_lock($1)", key) is true ? _held[key] = new Held(this, key) : null;
+                if (Execute("select pg_try_advisory_lock($1)", key) is not true)
+                {
+                    return null;
+                }
+
+                var held = new Held(this, key);
+                _held[key] = held;
+                return held;
             }
             finally
             {

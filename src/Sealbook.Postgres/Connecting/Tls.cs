@@ -70,7 +70,7 @@ internal sealed class Tls
 
         return mode is null or "verify-full"
             ? "verify-full"
-            : throw parameters.Refusal("sslmode", "must be verify-full with sslrootcert=system: anyone can get such a certificate");
+            : throw parameters.Refusal("sslmode", "must be verify-full with sslrootcert=system, which vouches for anyone");
     }
 
     private static SslProtocols VersionsOf(Parameters parameters)
@@ -118,7 +118,7 @@ internal sealed class Tls
 
     private void RequireHonoured()
     {
-        _parameters.RequireUnset("sslcertmode", "whether the server asks for a certificate is not known here", "allow", "disable");
+        _parameters.RequireUnset("sslcertmode", "it is not known whether the server asks for one", "allow", "disable");
         _parameters.RequireUnset("sslsni", "the host's name is always sent", "1");
         _parameters.RequireUnset("sslcompression", "TLS is never compressed", "0");
         if (_roots is null)

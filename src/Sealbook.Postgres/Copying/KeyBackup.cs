@@ -21,7 +21,7 @@ internal sealed class KeyBackup(string folder, Disk disk)
 
     private string Settings => Path.Combine(folder, SettingsName);
 
-    /// <summary>Whoever can edit the records must not get the keys with them, and a backup must never overwrite live keys.</summary>
+    /// <summary>Whoever can edit the records must not get the keys too, and a backup must not overwrite live keys.</summary>
     public void RequireApartFrom(LogSite site)
     {
         var place = site.Store.Location;
@@ -32,11 +32,11 @@ internal sealed class KeyBackup(string folder, Disk disk)
 
         if (Paths.IsInside(folder, site.ConfigFolder) || Paths.IsInside(folder, site.StateFolder))
         {
-            throw AuditException.Invalid("--keys is inside this machine's own config or state folder; give it a place of its own");
+            throw AuditException.Invalid("--keys is inside this machine's own config or state folder; choose another place");
         }
     }
 
-    /// <summary>Saves the keys that go with a copy. It comes after the copy, as a rotation in between erases the copy's key.</summary>
+    /// <summary>Saves the keys that go with a copy. It fails if a rotation has erased the copy's key meanwhile.</summary>
     public void Save(LogSite source, CopyResult copy)
     {
         var origin = copy.Report.Origin!;

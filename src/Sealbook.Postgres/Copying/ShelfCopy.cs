@@ -26,8 +26,8 @@ internal sealed class ShelfCopy(Shelf from, Shelf to, CopyMode mode, KeyBackup? 
     {
         if (mode == CopyMode.Move)
         {
-            Run(LogNames.Default, LogNames.Default);
             NoteLogsNotMoved();
+            Run(LogNames.Default, LogNames.Default);
             return;
         }
 
@@ -129,7 +129,7 @@ internal sealed class ShelfCopy(Shelf from, Shelf to, CopyMode mode, KeyBackup? 
         if (mode == CopyMode.Backup)
         {
             WithKeys(saved => saved.SaveSettings(source));
-            NoteIf(keys is null, "the keys and the settings; --keys DIR saves them. Without its key a log is never written again");
+            NoteIf(keys is null, "the keys and the settings. A restore needs the keys, which --keys DIR saves");
             LeftOut.Add("files that the settings name, the search index, undelivered notifications, and a witness's own key");
         }
         else if (mode == CopyMode.Restore && Copied.Count > 0)

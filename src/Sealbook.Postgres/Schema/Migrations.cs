@@ -12,9 +12,14 @@ internal static class Migrations
     public static bool Ensure(NpgsqlConnection connection, bool create)
     {
         var version = VersionOf(connection);
-        if (version == Latest || (version == 0 && !create))
+        if (version == Latest)
         {
-            return version == Latest;
+            return true;
+        }
+
+        if (version == 0 && !create)
+        {
+            return false;
         }
 
         try
@@ -86,9 +91,12 @@ internal static class Migrations
 
     private static long VersionOf(NpgsqlConnection connection)
     {
-        var version = connection.Any("select from pg_tables where schemaname = 'sealbook' and tablename = 'migrations'")
-            ? connection.Query("select coalesce(max(version), 0) from sealbook.migrations", row => row.GetInt64(0))[0]
-            : 0;
+        if (!connection.Any("select from pg_tables where schemaname = 'sealbook' and tablename = 'migrations'"))
+        {
+            return 0;
+        }
+
+        var version = connection.Query("select coalesce(max(version), 0) from sealbook.migrations", row => row.GetInt64(0))[0];
         return version <= Latest
             ? version
             : throw new IOException($"the sealbook schema has version {version}, which this program predates; upgrade Sealbook");

@@ -30,6 +30,10 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
     private long _lastSeq = -1;
     private bool _isResuming;
 
+    private bool HasGap => _nextStart < Math.Min(_fetchedTo, extent.Length);
+
+    private bool IsAllFetched => _fetchedTo >= extent.Length || offset >= extent.Length;
+
     public override int Read(Span<byte> buffer)
     {
         while (_unread.IsEmpty)
@@ -37,19 +41,20 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
             if (_fetched.TryDequeue(out var chunk))
             {
                 Take(chunk);
+                continue;
             }
-            else if (_nextStart < Math.Min(_fetchedTo, extent.Length))
+
+            if (HasGap)
             {
                 throw new InvalidDataException($"no row of sealbook.chunks starts at byte {_nextStart}: rows are missing");
             }
-            else if (_fetchedTo >= extent.Length || offset >= extent.Length)
+
+            if (IsAllFetched)
             {
                 return 0;
             }
-            else
-            {
-                Fetch();
-            }
+
+            Fetch();
         }
 
         var count = Math.Min(buffer.Length, _unread.Length);
@@ -71,7 +76,9 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
             throw new InvalidDataException($"the row of sealbook.chunks at byte {chunk.Start} does not match its own lines");
         }
 
-        (_nextStart, _unread) = (chunk.End, chunk.Lines.AsMemory((int)Math.Clamp(offset - chunk.Start, 0, chunk.Lines.Length)));
+        var beforeOffset = (int)Math.Clamp(offset - chunk.Start, 0, chunk.Lines.Length);
+        _unread = chunk.Lines.AsMemory(beforeOffset);
+        _nextStart = chunk.End;
         while (_isResuming && !_unread.IsEmpty && RecordLine.SeqOf(_unread.Span) <= _lastSeq)
         {
             _unread = _unread[(_unread.Span.IndexOf((byte)'\n') + 1)..];
@@ -80,7 +87,8 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
         if (!_unread.IsEmpty)
         {
             var lastLine = chunk.Lines.AsSpan(..^1).LastIndexOf((byte)'\n') + 1;
-            (_lastSeq, _isResuming) = (RecordLine.SeqOf(chunk.Lines.AsSpan(lastLine)), false);
+            _lastSeq = RecordLine.SeqOf(chunk.Lines.AsSpan(lastLine));
+            _isResuming = false;
         }
     }
 
@@ -88,7 +96,10 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
     {
         if (_nextStart is null)
         {
-            _nextStart = seq is null && offset == 0 ? 0 : database.Use(FindStart);
+            var isFromStart = seq is null && offset == 0;
+            _nextStart = isFromStart ? 0 : database.Use(FindStart);
+
+            // A read from the start must meet a row with a negative position too.
             _fetchedTo = _nextStart == 0 ? long.MinValue : _nextStart.Value;
         }
 
@@ -101,7 +112,8 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
         }
 
         _fetched = new Queue<Chunk>(rows.Select(row => row.Chunk).OfType<Chunk>());
-        (_fetchedTo, _pageLength) = (to, Math.Min(4 * _pageLength, LargestPage));
+        _fetchedTo = to;
+        _pageLength = Math.Min(4 * _pageLength, LargestPage);
     }
 
     private static (long Version, Chunk? Chunk) ReadRow(NpgsqlDataReader row) =>
@@ -120,10 +132,19 @@ internal sealed class ChunkStream(IConnections database, Extent extent, long off
     {
         var now = database.Use(connection =>
             connection.Query($"{Extent.Select} where log = $1 and number = $2", Extent.Read, extent.Log, extent.Number));
-        extent = extent.IsClosed && offset == 0 && now is [var rewritten]
-            ? rewritten
-            : throw new IOException($"segment {extent.Number} was rewritten while it was being read; try again");
-        (_isResuming, _nextStart, _fetchedTo) = (_lastSeq >= 0, null, long.MinValue);
-        seq = _isResuming ? _lastSeq : seq;
+        var canGoOn = extent.IsClosed && offset == 0;
+        if (!canGoOn || now is not [var rewritten])
+        {
+            throw new IOException($"segment {extent.Number} was rewritten while it was being read; try again");
+        }
+
+        extent = rewritten;
+        _nextStart = null;
+        _fetchedTo = long.MinValue;
+        _isResuming = _lastSeq >= 0;
+        if (_isResuming)
+        {
+            seq = _lastSeq;
+        }
     }
 }

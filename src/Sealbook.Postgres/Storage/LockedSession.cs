@@ -42,7 +42,10 @@ internal sealed class LockedSession : IDisposable
         {
             lost?.EndFrom(connection, key);
             using var command = connection.Command(
-                "select *, pg_backend_pid(), clock_timestamp()::text from sealbook.enter($1, $2, $3)", log, key, $"{milliseconds}");
+                "select *, pg_backend_pid(), clock_timestamp()::text from sealbook.enter($1, $2, $3)",
+                log,
+                key,
+                $"{milliseconds}");
             command.CommandTimeout += milliseconds / 1000;
             return command.Rows(Entry.Read)[0];
         });

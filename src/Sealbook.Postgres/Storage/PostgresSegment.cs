@@ -45,21 +45,24 @@ internal sealed class PostgresSegment(IConnections database, Extent extent) : Se
     {
         var extents = database.Use(connection => connection.Query(Listing, Extent.Read, log));
         var newest = extents.FindLastIndex(extent => extent.Version != Unlisted);
-        return new SegmentList(
-            [
-                .. extents.Select((extent, index) => new PostgresSegment(database, extent)
-                {
-                    Flaw = extent.Version == Unlisted ? "sealbook.chunks has rows for it, but sealbook.segments does not list it"
-                        : !extent.IsClosed && index < newest ? "sealbook.segments shows it as open, but a later one follows it"
-                        : null,
-                }),
-            ],
-            []);
+        var segments = extents.Select((extent, index) =>
+            new PostgresSegment(database, extent) { Flaw = FlawOf(extent, isFollowed: index < newest) });
+        return new SegmentList([.. segments], strays: []);
     }
 
     public override Stream Open(long offset = 0) => Read(offset, seq: null);
 
     public override Stream OpenNear(long seq) => Read(0, seq);
+
+    private static string? FlawOf(Extent extent, bool isFollowed)
+    {
+        if (extent.Version == Unlisted)
+        {
+            return "sealbook.chunks has rows for it, but sealbook.segments does not list it";
+        }
+
+        return isFollowed && !extent.IsClosed ? "sealbook.segments shows it as open, but a later one follows it" : null;
+    }
 
     private ChunkStream Read(long offset, long? seq) =>
         Flaw is null ? new ChunkStream(database, Extent, offset, seq) : throw new InvalidDataException(Flaw);

@@ -31,7 +31,8 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
 
     public void Enter(TimeSpan timeout, bool evenIfFrozen)
     {
-        (_session, _timeout) = (LockedSession.Enter(database, log, timeout), timeout);
+        _session = LockedSession.Enter(database, log, timeout);
+        _timeout = timeout;
         if (_session.IsFrozen && !evenIfFrozen)
         {
             Dispose();
@@ -126,14 +127,20 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
 
     private void Follow(Extent? newest)
     {
-        if (newest is { } grown && _newest is not null && _newest.Extent with { Length = grown.Length } == grown)
+        if (newest is not { } extent)
         {
-            _newest.Extent = grown;
+            _newest = null;
+            return;
         }
-        else
+
+        // The writer knows a segment that has only grown by its being the same object.
+        if (_newest is not null && _newest.Extent with { Length = extent.Length } == extent)
         {
-            _newest = newest is null ? null : new PostgresSegment(this, newest.Value);
+            _newest.Extent = extent;
+            return;
         }
+
+        _newest = new PostgresSegment(this, extent);
     }
 
     private void Write(long segment, List<Chunk> chunks)
@@ -146,8 +153,8 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
         catch (Exception error) when (Database.IsFailure(error))
         {
             // An error that the session survives has rolled the transaction back. After any other, nobody knows yet.
-            if (error is PostgresException { InvariantSeverity: "ERROR" } || _isAllOrNothing
-                || !HasLanded(session, segment, chunks[^1], error))
+            var isRolledBack = error is PostgresException { InvariantSeverity: "ERROR" } || _isAllOrNothing;
+            if (isRolledBack || !HasLanded(session, segment, chunks[^1], error))
             {
                 throw database.Failure(error);
             }
@@ -171,7 +178,8 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
     /// <summary>Once a new session has the lock, the old one has ended, and so the answer cannot change.</summary>
     private bool HasLanded(LockedSession lost, long segment, Chunk last, Exception cause)
     {
-        for (var started = Stopwatch.GetTimestamp(); ; Thread.Sleep(ReconnectPause))
+        var started = Stopwatch.GetTimestamp();
+        while (true)
         {
             try
             {
@@ -182,6 +190,7 @@ internal sealed class PostgresWriter(Database database, string log) : IStoreWrit
             catch (IOException) when (Stopwatch.GetElapsedTime(started) < _timeout)
             {
                 // A restart or a failover takes a moment.
+                Thread.Sleep(ReconnectPause);
             }
             catch (IOException error)
             {
