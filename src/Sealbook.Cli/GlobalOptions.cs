@@ -71,7 +71,8 @@ internal static class GlobalOptions
     {
         try
         {
-            return message.Contains("`sealbook ", StringComparison.Ordinal) ? parsed.Advice().Complete(message) : message;
+            var advises = parsed.Errors.Count == 0 && message.Contains("`sealbook ", StringComparison.Ordinal);
+            return advises ? parsed.Advice().Complete(message) : message;
         }
         catch (AuditException)
         {

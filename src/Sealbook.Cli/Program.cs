@@ -2,6 +2,7 @@ using System.CommandLine;
 using Sealbook.Cli.Commands;
 using Sealbook.Cli.Platform;
 using Sealbook.Cli.Terminal;
+using Sealbook.Storage;
 
 namespace Sealbook.Cli;
 
@@ -14,9 +15,12 @@ internal static class Program
         NativeLibraries.Register();
 
         // A response file would turn a recorded command's "@name" argument into the content of a file.
-        return CommandTable
+        var parsed = CommandTable
             .RootFor(args)
             .Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        Advice.IsCommandLine = true;
+        Messages.Advising = parsed.Advising;
+        return parsed;
     }
 
     // A hook answers even a usage error in its host's protocol, so it takes over before anything can fail.

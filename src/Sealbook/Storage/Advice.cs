@@ -83,7 +83,8 @@ internal sealed class Advice
     private static bool LacksFlags(string text) =>
         Array.Exists(CommandsOnOneLog, command => $"{text} ".StartsWith($"{Program}{command} ", StringComparison.Ordinal))
         && !Array.Exists(NamingFlags, flag => text.Contains(flag, StringComparison.Ordinal))
-        && !text.StartsWith($"{Program}verify FILE", StringComparison.Ordinal);
+        && !text.StartsWith($"{Program}verify FILE", StringComparison.Ordinal)
+        && !text.EndsWith(" --help", StringComparison.Ordinal);
 
     // A variable would send a command without flags elsewhere.
     private static bool IsUsual(string folder)
