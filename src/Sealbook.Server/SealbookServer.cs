@@ -64,7 +64,7 @@ internal sealed class SealbookServer : IAsyncDisposable
         {
             await logs.OpenAsync(LogNames.Default);
             server = new SealbookServer(options, logs, await logs[LogNames.Security].WriterAsync());
-            foreach (var name in (await server.Credentials.ReadAsync()).Logs)
+            foreach (var name in (await server.Gate.ReadAsync()).Logs)
             {
                 await logs.OpenAsync(name);
             }

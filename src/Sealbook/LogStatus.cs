@@ -32,6 +32,9 @@ internal sealed class LogStatus
 
     public (long Seq, DateTimeOffset Time, string? Type)? Last { get; private set; }
 
+    /// <summary>Why nothing is recorded from here, when that is meant to be so.</summary>
+    public string? OnlyReads { get; private set; }
+
     public string? MaintenanceError { get; private set; }
 
     /// <summary>Why retention waits.</summary>
@@ -47,7 +50,7 @@ internal sealed class LogStatus
     public static LogStatus Of(LogSite site)
     {
         var status = new LogStatus();
-        status.Attempt(() => status.Probe(site));
+        status.Attempt(() => status.Examine(site));
         status.Attempt(() => status.Measure(site));
         status.Witnesses = WitnessStatus.AllOf(site, status.Origin);
         return status;
@@ -58,6 +61,7 @@ internal sealed class LogStatus
         json.Add("ok", Problem is null)
             .Add("error", Problem?.Code)
             .Add("message", Problem?.Message)
+            .Add("onlyReads", OnlyReads)
             .Add("dir", site.Store.Location)
             .Add("exists", Segments > 0)
             .Add("origin", Origin)
@@ -92,6 +96,24 @@ internal sealed class LogStatus
         catch (AuditException error)
         {
             Problem ??= error.Code == ErrorCodes.LogNotFound ? null : error;
+        }
+    }
+
+    private void Examine(LogSite site)
+    {
+        OnlyReads = site.Store.WhyOnlyReads();
+        if (OnlyReads is null)
+        {
+            Probe(site);
+            return;
+        }
+
+        var read = ReadersHead.Of(site);
+        Head = read.Head;
+        Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).ReadIntents(site);
+        if (!read.IsTrusted)
+        {
+            site.Report($"sealbook: {ReadersHead.Caveat(site.Store.Advice)}");
         }
     }
 

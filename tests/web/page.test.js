@@ -136,6 +136,32 @@ test("an edit to the log's file turns the integrity status red", async (t) => {
   assert.equal((await site.start(["verify", "--log", log]).ended).status, 1);
 });
 
+test("an acknowledged break is shown without alarm, and leads to the earlier log", async (t) => {
+  const { page, log, open, post, get } = await visit(t);
+  await post("events", [{ tool: "survivor" }]);
+  const file = join((await get("status")).dir, "audit.jsonl");
+  const saved = readFileSync(file);
+  await post("events", [{ tool: "lost" }]);
+  await site.kill();
+  writeFileSync(file, saved);
+  await site.run("repair", "--log", log, "--reason", "restored a backup");
+  await site.serve();
+  await open("integrity");
+  await sees(page.getByRole("main"), "Tampering found");
+
+  await site.run("repair", "--log", log, "--acknowledge", "--by", "ana", "--reason", "incident 7");
+  await button(page, "Verify now").click();
+  await sees(page.getByRole("banner"), "Intact since a break");
+  await sees(page.getByRole("main"), /Acknowledged by ana, .*: incident 7/);
+  assert.equal(await page.getByText("Tampering found").count(), 0);
+
+  await page.getByRole("link", { name: "Search the earlier log" }).click();
+  await sees(page.getByRole("banner"), "This is an earlier log.");
+  await page.locator("tbody").getByText("survivor").first().click();
+  await sees(page, "Checked in this browser");
+  assert.equal(await page.getByText("This page may be out of date.").count(), 0);
+});
+
 test("sessions form a tree, the charts add up, and a reader gets no controls", async (t) => {
   const { page, open, post, tokenId } = await visit(t, { role: "reader", timezoneId: "Asia/Kolkata" });
   await post("events", [

@@ -55,12 +55,8 @@ internal static class StatusCommand
 
     private static void Print(JsonElement status)
     {
-        Style.Field(
-            "Recording",
-            !status.Flag("ok") ? $"blocked. {status.Text("error")}: {status.Text("message")}"
-                : status.Optional("exists")?.GetBoolean() == false ? "no log yet; the first write creates it"
-                : "works",
-            status.Flag("ok") ? Colour.Green : Colour.Red);
+        var (recording, colour) = Recording(status);
+        Style.Field("Recording", recording, colour);
         Style.Field("Server", status.Optional("server")?.Text());
         Style.Field("Token", status.Optional("token") is { } token ? $"{token.Text("name")}, {token.Text("role")}" : null);
         if (status.Optional("guard") is { } guard)
@@ -73,6 +69,22 @@ internal static class StatusCommand
         {
             PrintLog(status);
         }
+    }
+
+    private static (string Text, Colour Colour) Recording(JsonElement status)
+    {
+        if (!status.Flag("ok"))
+        {
+            return ($"blocked. {status.Text("error")}: {status.Text("message")}", Colour.Red);
+        }
+
+        if (status.Optional("onlyReads") is { } why)
+        {
+            return ($"not from here: {why.Text()}", Colour.Yellow);
+        }
+
+        var isNew = status.Optional("exists")?.GetBoolean() == false;
+        return (isNew ? "no log yet; the first write creates it" : "works", Colour.Green);
     }
 
     private static void PrintLog(JsonElement status)

@@ -14,6 +14,8 @@ internal static class VerdictView
     {
         var (headline, colour, status) = report.Word<Verdict>("verdict") switch
         {
+            Verdict.Intact when report.Optional("break")?.Optional("acknowledged") is not null =>
+                ("Intact since an acknowledged break", Colour.Yellow, ExitCode.Done),
             Verdict.Intact => ("Intact", Colour.Green, ExitCode.Done),
             Verdict.Tampered when report.GetProperty("damage").Word<DamageKind>("kind") == DamageKind.Unwitnessed =>
                 ("FAILED (unwitnessed)", Colour.Red, ExitCode.Tampered),

@@ -65,6 +65,26 @@ internal sealed class PostgresLogStore : ILogStore
 
     public void Sync() => _database.Use(connection => connection.Execute("select sealbook.settle($1)", _log));
 
+    public Standby? AsStandby()
+    {
+        var asked = DateTime.UtcNow;
+        var ages = _database.Use(connection => connection.Query(
+            "select clock_timestamp() - pg_last_xact_replay_timestamp() where pg_is_in_recovery()",
+            row => row.IsDBNull(0) ? (TimeSpan?)null : row.GetTimeSpan(0)));
+
+        // A standby has the primary's databases, under the same names.
+        var databaseAndLog = Location[_database.Address.LastIndexOf('/')..];
+        return ages is [var age]
+            ? new Standby(asked - age, location => location.EndsWith(databaseAndLog, StringComparison.Ordinal))
+            : null;
+    }
+
+    public string? WhyOnlyReads()
+    {
+        const string IsReader = "select where not has_function_privilege('sealbook.append'::regproc, 'execute')";
+        return _database.HasSchema() && _database.Use(connection => connection.Any(IsReader)) ? "this role may only read" : null;
+    }
+
     /// <summary>Only a folder can be looked into: another database would need credentials of its own.</summary>
     public string? OriginAt(string location) => Path.IsPathRooted(location) ? _local.OriginAt(location) : null;
 

@@ -20,6 +20,8 @@ internal sealed class Gate(SealbookServer server) : IDisposable
 
     private readonly PartitionedRateLimiter<string> _slow = Buckets(SlowRate, SlowBurst);
     private readonly ConcurrentDictionary<string, bool> _seen = new();
+    private readonly EarlierLogs _earlier = new(server.Options.Locate);
+    private volatile AccessBook? _lastBook;
 
     /// <summary>Gives the call its credential and its log.</summary>
     /// <exception cref="AuditException">It may not go on.</exception>
@@ -27,12 +29,13 @@ internal sealed class Gate(SealbookServer server) : IDisposable
     {
         var (request, route) = (call.Request, call.Route);
         var (secret, kind) = SecretOf(request);
-        var book = await server.Credentials.RecentAsync();
+        var book = _lastBook = await server.Credentials.RecentAsync();
         var found = secret is null ? null : book.Find(secret);
         if (found is null && secret is not null && Take(_slow, call.Address, count: 0))
         {
             // Another process may have just created it.
-            found = (book = await server.Credentials.ReadAsync()).Find(secret);
+            book = await ReadAsync();
+            found = book.Find(secret);
         }
 
         var isLink = found?.Kind == CredentialKind.Link && kind == CredentialKind.Token && route.Needs == Permission.SignIn;
@@ -47,7 +50,7 @@ internal sealed class Gate(SealbookServer server) : IDisposable
             throw await LimitAsync(call, found);
         }
 
-        var name = call.Parameter("log");
+        var (name, setAside) = EarlierLogs.Split(call.Parameter("log"));
         if (WhyForbidden(call, found, name) is { } reason)
         {
             throw await DenyAsync(call, reason);
@@ -59,14 +62,32 @@ internal sealed class Gate(SealbookServer server) : IDisposable
             await NoteAsync(call, new ConnectSucceeded(found.Id), found);
         }
 
-        if (name is not null && !route.IsGlobal)
+        if (name is null || route.IsGlobal)
         {
-            call.Log = ServedLogs.Exists(book, name) || ServedLogs.Exists(await server.Credentials.ReadAsync(), name)
-                ? await server.Logs.OpenAsync(name)
-                : throw new AuditException(
-                    ErrorCodes.LogNotFound, "the server serves no log of that name; `token create --log NAME` adds one");
+            return;
         }
+
+        if (!ServedLogs.Exists(book, name) && !ServedLogs.Exists(await ReadAsync(), name))
+        {
+            throw new AuditException(
+                ErrorCodes.LogNotFound, "the server serves no log of that name; `token create --log NAME` adds one");
+        }
+
+        call.Log = setAside is null ? await server.Logs.OpenAsync(name) : _earlier.Open(name, setAside);
     }
+
+    /// <summary>The credentials as the store has them now. They are remembered for <see cref="WasAdmissible"/>.</summary>
+    public async Task<AccessBook> ReadAsync() => _lastBook = await server.Credentials.ReadAsync();
+
+    /// <summary>After a revocation, what was last read is known to be out of date.</summary>
+    public void ForgetReading() => _lastBook = null;
+
+    /// <summary>Whether the request's token would be admitted by the credentials as they were last read.</summary>
+    public bool WasAdmissible(ApiCall call) =>
+        SecretOf(call.Request) is ({ } secret, CredentialKind.Token)
+        && _lastBook?.Find(secret) is { Kind: CredentialKind.Token } token
+        && !(token.ExpiresAt <= server.Credentials.Now)
+        && WhyForbidden(call, token, log: null) is null;
 
     /// <summary>Whether a request that is still under way would be admitted again.</summary>
     public async ValueTask<bool> StillAdmitsAsync(Credential credential) =>
@@ -85,6 +106,7 @@ internal sealed class Gate(SealbookServer server) : IDisposable
     {
         _tokens.Dispose();
         _slow.Dispose();
+        _earlier.Dispose();
     }
 
     private static PartitionedRateLimiter<string> Buckets(int perSecond, int burst)

@@ -5,6 +5,7 @@ using System.Text;
 using Sealbook.Access;
 using Sealbook.Json;
 using Sealbook.Query;
+using Sealbook.Server.Access;
 using Sealbook.Server.Logs;
 using Sealbook.Settings;
 using Sealbook.Writing;
@@ -105,6 +106,7 @@ internal sealed class ApiCall(SealbookServer server, Route route, HttpContext co
     /// <summary>The log's writer, and the mark for what this request adds to it.</summary>
     public async ValueTask<(AuditLog Log, Caller Caller)> WriterAsync()
     {
+        EarlierLogs.RequireCurrent(Log);
         var log = await (LastWritten = Log).WriterAsync();
         var keys = Request.Headers["Idempotency-Key"];
         if (keys.Count == 0 || !route.IsRetriable)

@@ -18,13 +18,8 @@ internal sealed class Pipeline(SealbookServer server, Route route)
         context.Response.Headers.XContentTypeOptions = "nosniff";
         try
         {
-            if (route.Needs != Permission.None)
-            {
-                await server.Gate.AdmitAsync(call);
-                RequireKnownParameters(context.Request);
-            }
-
-            await (route.Body is not null && IsLarge(context.Request) ? HandleLargeAsync(call) : route.Handle(call));
+            var handle = route.Needs == Permission.None ? route.Handle : await AdmitAsync(call);
+            await (route.Body is not null && IsLarge(context.Request) ? HandleLargeAsync(call) : handle(call));
         }
         catch (Exception error) when (error is OperationCanceledException or IOException && call.Aborted.IsCancellationRequested)
         {
@@ -40,6 +35,25 @@ internal sealed class Pipeline(SealbookServer server, Route route)
     }
 
     private static bool IsLarge(HttpRequest request) => request.ContentLength > LargeBody;
+
+    private async ValueTask<Func<ApiCall, Task>> AdmitAsync(ApiCall call)
+    {
+        try
+        {
+            await server.Gate.AdmitAsync(call);
+            RequireKnownParameters(call.Request);
+            return route.Handle;
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && route.HandleInOutage is { } handle)
+        {
+            if (!server.Gate.WasAdmissible(call))
+            {
+                throw;
+            }
+
+            return handle;
+        }
+    }
 
     private async Task HandleLargeAsync(ApiCall call)
     {

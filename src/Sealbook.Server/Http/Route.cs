@@ -14,6 +14,12 @@ internal sealed record Route(string Method, string Pattern, Permission Needs, st
     /// <summary>Whether it is about the whole server, so that a token which is tied to a log may not use it.</summary>
     public bool IsGlobal { get; init; }
 
+    /// <summary>
+    /// What is answered while the tokens cannot be read, to one that was good when they last were. It may have been revoked
+    /// since, so this must tell no more than anyone can learn.
+    /// </summary>
+    public Func<ApiCall, Task>? HandleInOutage { get; init; }
+
     /// <summary>Whether each call adds to the security log, and so has a lower rate limit.</summary>
     public bool IsRecorded { get; init; }
 

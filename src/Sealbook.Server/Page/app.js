@@ -29,6 +29,8 @@ import { timeline } from "./views/timeline.js";
 
 const VIEWS = { timeline, overview, sessions, approvals, keys, integrity };
 const VIEW_NAMES = /** @type {(keyof typeof VIEWS)[]} */ (Object.keys(VIEWS));
+/** What a repair set aside has no guard. @param {Log} log */
+const viewsOf = (log) => VIEW_NAMES.filter((view) => !log.isSetAside || !["approvals", "keys"].includes(view));
 const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 let visit = new AbortController();
 
@@ -52,7 +54,7 @@ function follow(keyOf, show, outer) {
 
 /** @type {(main: HTMLElement, context: Context) => void} */
 function showView(main, context) {
-  const name = VIEW_NAMES.find((view) => view === currentRoute().view);
+  const name = viewsOf(context.log).find((view) => view === currentRoute().view);
   const [isFirst, focused] = [!main.hasChildNodes(), main.contains(document.activeElement) && document.activeElement?.id];
   fill(main, name ? VIEWS[name](context)
     : empty("search", "No such page", h("a", { href: linkTo("timeline") }, "Go to the timeline")));
@@ -64,9 +66,9 @@ function showView(main, context) {
 /** @type {(session: Session, logs: string[], name: string, signal: AbortSignal) => void} */
 function showLog(session, logs, name, signal) {
   const log = new Log(name);
-  const mayApprove = session.may.includes("approve") && name !== "security";
+  const mayApprove = session.may.includes("approve") && name !== "security" && !log.isSetAside;
   const context = { session, log, guard: new GuardWatch(log, session.id, signal), mayApprove, signal };
-  const { element, main } = shell(context, { views: VIEW_NAMES, logs, signOut });
+  const { element, main } = shell(context, { views: viewsOf(log), logs, signOut });
   fill(root, element);
   follow(() => `${currentRoute().view}?${viewParams()}`, (_, inner) => showView(main, { ...context, signal: inner }), signal);
   const recordOf = () => currentRoute().params.get("record") ?? "";

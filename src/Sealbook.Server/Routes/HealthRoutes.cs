@@ -8,6 +8,9 @@ namespace Sealbook.Server.Routes;
 /// <summary>What a supervisor, a load balancer and Prometheus ask for.</summary>
 internal static class HealthRoutes
 {
+    private const string MetricsType = "text/plain; version=0.0.4; charset=utf-8";
+    private const string Writable = "sealbook_log_writable";
+
     private static readonly ConcurrentDictionary<string, byte[]> Descriptions = new();
 
     public static Route[] All { get; } =
@@ -17,7 +20,7 @@ internal static class HealthRoutes
         new("GET", "/openapi.json", Permission.None, "Describe the API", DescribeAsync) { Answer = "application/json" },
         new("GET", "/metrics", Permission.Read, "Give metrics for Prometheus", MetricsAsync)
         {
-            Answer = "text/plain", IsGlobal = true,
+            Answer = "text/plain", IsGlobal = true, HandleInOutage = WritableAsync,
         },
     ];
 
@@ -34,7 +37,14 @@ internal static class HealthRoutes
     }
 
     private static async Task MetricsAsync(ApiCall call) => await call.SendAsync(
-        Encoding.UTF8.GetBytes(call.Server.Metrics.Write(await ProbeAsync(call))), "text/plain; version=0.0.4; charset=utf-8");
+        Encoding.UTF8.GetBytes(call.Server.Metrics.Write(await ProbeAsync(call))), MetricsType);
+
+    // /readyz tells anyone as much.
+    private static async Task WritableAsync(ApiCall call)
+    {
+        var samples = (await ProbeAsync(call)).Select(log => $"{Writable}{{log=\"{log.Name}\"}} {(log.IsWritable ? 1 : 0)}\n");
+        await call.SendAsync(Encoding.UTF8.GetBytes($"# TYPE {Writable} gauge\n{string.Concat(samples)}"), MetricsType);
+    }
 
     private static Task<(string Name, long Size, bool IsWritable)[]> ProbeAsync(ApiCall call) =>
         Task.WhenAll(call.Server.Logs.All.Select(async log =>

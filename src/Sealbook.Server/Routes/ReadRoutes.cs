@@ -31,6 +31,7 @@ internal static class ReadRoutes
             with { IsFiltered = true },
         Get("status", "Say whether recording works, and how the log stands", "Status", call => call.AnswerWithAsync(() =>
         {
+            EarlierLogs.RequireCurrent(call.Log);
             using var site = call.Log.NewSite(onlyReads: false);
             return Payload.Of(json => LogStatus.Of(site).WriteMembers(json, site)).ToString();
         })),

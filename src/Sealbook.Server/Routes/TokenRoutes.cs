@@ -74,6 +74,7 @@ internal static class TokenRoutes
     private static async Task RevokeAsync(ApiCall call)
     {
         var token = await call.Server.Credentials.RevokeAsync(call.Parameter("id")!, By(call), call.Query("reason"));
+        call.Server.Gate.ForgetReading();
         await call.AnswerAsync(json => json.Add("revoked", true).Add("id", token.Id));
     }
 

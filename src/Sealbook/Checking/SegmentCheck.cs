@@ -198,7 +198,11 @@ internal sealed class SegmentCheck
             }
             else if (fields.IsOwn(EventTypes.Repair))
             {
-                _report.Break ??= _report.At(record.Seq, DamageKind.Break, RepairRecord.Describe(record.Time, fields));
+                _report.Repair ??= RepairRecord.Read(record.Seq, record.Time, fields);
+            }
+            else if (fields.IsOwn(EventTypes.Acknowledged))
+            {
+                _report.Acknowledgement ??= Acknowledgement.Read(record.Seq, record.Time, fields);
             }
             else if (fields.IsOwn(EventTypes.Signer) && !TryHandOver(Handover.Read(fields.Element(Member.Params))))
             {

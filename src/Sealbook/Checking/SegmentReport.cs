@@ -58,7 +58,9 @@ internal sealed class SegmentReport(Segment segment)
 
     public List<RetentionRecord> Retentions { get; } = [];
 
-    public Damage? Break { get; set; }
+    public RepairRecord? Repair { get; set; }
+
+    public Acknowledgement? Acknowledgement { get; set; }
 
     public Pruning Pruning { get; } = new();
 
@@ -80,6 +82,8 @@ internal sealed class SegmentReport(Segment segment)
         Handovers.RemoveAll(handover => handover.Seq >= CommittedSize);
         Retentions.RemoveAll(pass => pass.Seq >= CommittedSize);
         Pruning.ForgetFrom(CommittedSize);
-        (Damage, Break) = (null, Break?.Seq < CommittedSize ? Break : null);
+        Damage = null;
+        Repair = Repair?.Seq < CommittedSize ? Repair : null;
+        Acknowledgement = Acknowledgement?.Seq < CommittedSize ? Acknowledgement : null;
     }
 }

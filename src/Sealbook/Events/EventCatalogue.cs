@@ -159,6 +159,7 @@ internal static class EventCatalogue
         "log.signer" => "Rotated the signing key[ to {vkey}]",
         "log.retention" => "Applied retention[: {summarized} summarised][, {stubbed} reduced to stubs]",
         "log.repair" => "Started a new log after a loss[: {reason}]",
+        "log.acknowledged" => "Acknowledged the break in the log[: {reason}]",
         _ => "[{type}][ {tool}][: {command}]",
     };
 }

@@ -16,6 +16,7 @@ internal static class EventTypes
     public const string Signer = "log.signer";
     public const string Retention = "log.retention";
     public const string Repair = "log.repair";
+    public const string Acknowledged = "log.acknowledged";
     public const string KeyRequest = "session_key.request";
     public const string KeyCreated = "key.created";
     public const string KeyActivated = "key.activated";

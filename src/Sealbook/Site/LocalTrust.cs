@@ -11,10 +11,12 @@ internal sealed class LocalTrust
 {
     private readonly LogSite _site;
 
-    public LocalTrust(LogSite site)
+    /// <param name="site">The store.</param>
+    /// <param name="replicaOf">The log that a standby shows, which this machine knows under the primary's address.</param>
+    public LocalTrust(LogSite site, string? replicaOf = null)
     {
         _site = site;
-        Origin = UnlessUnreadable(() => site.Keyring.OriginAt(site.Store));
+        Origin = UnlessUnreadable(() => site.Keyring.OriginAt(site.Store)) ?? replicaOf;
         Anchor = ReadAnchor(Origin);
     }
 

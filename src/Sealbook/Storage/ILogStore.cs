@@ -30,6 +30,12 @@ internal interface ILogStore : IDisposable
     /// <summary>Makes durable whatever a writer that died left behind, for a reader that is about to publish it.</summary>
     void Sync();
 
+    /// <summary>Null unless the store is a replica, which may lack the latest commits through no fault.</summary>
+    Standby? AsStandby() => null;
+
+    /// <summary>Why this account is meant only to read here, such as its role in a database. Null if it is not.</summary>
+    string? WhyOnlyReads() => null;
+
     /// <summary>The origin of the log at another location, to tell a copy from a move.</summary>
     string? OriginAt(string location);
 
@@ -48,6 +54,11 @@ internal interface ILogStore : IDisposable
     /// <summary>In a shared store, takes the right to a small value. Null when the timeout passes first.</summary>
     ISharedMark? HoldMark(byte[] name, TimeSpan timeout) => null;
 }
+
+/// <summary>What a replica says of itself.</summary>
+/// <param name="ReplayedUntil">When the last commit that it has was made, by this machine's clock.</param>
+/// <param name="Follows">Whether a location could be that of the same log on the primary.</param>
+internal sealed record Standby(DateTime? ReplayedUntil, Func<string, bool> Follows);
 
 /// <summary>A MAC by which one machine tells the others that something is done. Whoever runs the store can change it.</summary>
 internal interface ISharedMark : IDisposable

@@ -29,10 +29,12 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
             throw AuditException.Invalid($"a minimum number of days must be from 0 to {SettingsRules.MaxDays}");
         }
 
+        var standby = StandbyCheck.Start(site);
+
         // Retention may swap an archive after the snapshot, whose active file then lacks the record that covers it.
         for (var attempt = 1; ; attempt++)
         {
-            var trust = new LocalTrust(site);
+            var trust = standby?.Trust ?? new LocalTrust(site);
             var witnesses = WitnessAudit.OfLog(site, _policy);
             using var segments = site.Store.Snapshot();
             var versions = VersionsOf(segments);
@@ -40,6 +42,7 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
             using var after = report.Damage is null || attempt == Attempts ? null : site.Store.Snapshot();
             if (after is null || (segments.IsSettled && VersionsOf(after).SequenceEqual(versions)))
             {
+                standby?.RequireCaughtUp(report);
                 return witnesses.AddTo(report);
             }
         }
@@ -60,8 +63,7 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
                     0,
                     $"the log is gone from {site.Store.Location}"
                         + ((trust.Anchor ?? _given?.Checkpoint) is { } known ? $"; it had {known.Size:N0} records" : "")
-                        + ". Restore it, or record the loss with `sealbook repair --reason TEXT`; for a trial log, run "
-                        + "`sealbook forget`"),
+                        + $". {site.Store.Advice.WhenGone}"),
             };
 
     private VerificationReport Check(
@@ -91,7 +93,7 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
                 $"{newer.Segment.Name} has format {newer.Opening!.Format}, which this version cannot judge; upgrade Sealbook");
         }
 
-        return new ReportWriter(chain, trust, keys, trusted, options with { Vkey = given }, _given?.Checkpoint)
+        return new ReportWriter(chain, trust, keys, trusted, options with { Vkey = given }, _given?.Checkpoint, site.Store.Advice)
             .Write(damage, segments.Strays);
     }
 

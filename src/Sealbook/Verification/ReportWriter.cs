@@ -2,6 +2,7 @@ using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Sealing;
 using Sealbook.Site;
+using Sealbook.Storage;
 using Sealbook.Trust;
 
 namespace Sealbook.Verification;
@@ -13,16 +14,19 @@ internal sealed class ReportWriter(
     KeyHistory? keys,
     string? trusted,
     VerifyOptions options,
-    Checkpoint? given)
+    Checkpoint? given,
+    Advice advice)
 {
     private readonly List<RetentionRecord> _passes = [.. chain.Reports.SelectMany(report => report.Retentions)];
 
     public VerificationReport Write(Damage? damage, IReadOnlyList<string> strays)
     {
-        var repair = chain.Reports.Select(report => report.Break).FirstOrDefault(found => found is not null);
+        var repair = damage is null ? LogBreak.Find(chain.Reports) : null;
+        var isBreakAccepted = options.AcceptBreak || repair?.Acknowledged is not null;
         var report = new VerificationReport
         {
-            Damage = damage ?? (options.AcceptBreak ? null : repair),
+            Damage = damage ?? (isBreakAccepted ? null : repair?.Damage),
+            Break = repair,
             Origin = chain.Reports[0].Opening?.Origin,
             TrustedVkey = trusted,
             Vkey = keys?.Current,
@@ -41,7 +45,7 @@ internal sealed class ReportWriter(
             : report with
             {
                 Checked = [.. Checked(report)],
-                Notes = [.. Notes(report, repair, strays)],
+                Notes = [.. Notes(report, strays)],
             };
     }
 
@@ -77,7 +81,7 @@ internal sealed class ReportWriter(
                 + $"{report.ShortestKeepDays}";
     }
 
-    private IEnumerable<string> Notes(VerificationReport report, Damage? repair, IReadOnlyList<string> strays)
+    private IEnumerable<string> Notes(VerificationReport report, IReadOnlyList<string> strays)
     {
         if (trusted is null)
         {
@@ -88,7 +92,7 @@ internal sealed class ReportWriter(
 
         if (trust.Anchor is null)
         {
-            yield return "the tail is unchecked: there is no anchor for this folder, so records cut from the end would "
+            yield return "the tail is unchecked: there is no anchor for it here, so records cut from the end would "
                 + "not be noticed"
                 + (
                     OriginalSize(report) is { } size && size > report.Records
@@ -102,11 +106,9 @@ internal sealed class ReportWriter(
                 + "next write sets it aside";
         }
 
-        if (repair is not null)
+        if (report.Break is { } found)
         {
-            yield return options.AcceptBreak
-                ? $"break accepted: {repair.Message}"
-                : "everything since the break is intact; --accept-break accepts it";
+            yield return NoteOn(found);
         }
 
         if (strays.Count > 0)
@@ -114,6 +116,19 @@ internal sealed class ReportWriter(
             yield return $"not part of the log, and not checked: "
                 + $"{string.Join(", ", strays.Take(10).Select(name => $"audit/{name}"))}";
         }
+    }
+
+    private string NoteOn(LogBreak found)
+    {
+        if (found.Acknowledged is { } answer)
+        {
+            return $"{found.Repair.Description}; {answer}";
+        }
+
+        return options.AcceptBreak
+            ? $"break accepted: {found.Repair.Description}"
+            : "everything since the break is intact; --accept-break accepts it, and "
+                + $"{advice.Command("repair --acknowledge --reason TEXT")} does so on the record";
     }
 
     private long? OriginalSize(VerificationReport report)

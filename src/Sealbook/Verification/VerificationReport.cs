@@ -83,12 +83,16 @@ public sealed record VerificationReport
     /// <summary>What could not be checked, or deserves a look, in sentences.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
+    /// <summary>Null unless <c>repair</c> started the log, and the rest of it is sound.</summary>
+    internal LogBreak? Break { get; init; }
+
     /// <summary>The report as one JSON object.</summary>
     public string ToJson()
     {
         var json = new JsonBuffer().StartObject().Add("ok", Verdict == Verdict.Intact).Add("verdict", Verdict.Word());
         Damage?.WriteTo(json.Name("damage"u8));
-        json.Add("origin", Origin)
+        json.AddObject("break", Break, LogBreak.Write)
+            .Add("origin", Origin)
             .Add("trustedVkey", TrustedVkey)
             .Add("vkey", Vkey)
             .Add("records", Records)

@@ -52,22 +52,17 @@ internal static class GuardCommands
         });
     }
 
-    /// <summary>The guard's state, authenticated as a writer would. It writes no record, and no log has an empty one.</summary>
+    /// <summary>The guard's state. It writes no record, and no log has an empty one.</summary>
     public static GuardStatus ReadStatus(LogSite site)
     {
         try
         {
-            using var writer = LogWriter.Open(site, create: false);
-            return new GuardStatus(writer.Probe().State.Guard, site.Settings, site.Now).ReadIntents(site);
+            return new GuardStatus(HeadOf(site).State.Guard, site.Settings, site.Now).ReadIntents(site);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
         {
             Messages.Note($"there is no log at {site.Store.Location} yet");
             return new GuardStatus(new GuardState(), site.Settings, site.Now);
-        }
-        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
-        {
-            throw AuditException.Unreadable(error.Message, error);
         }
     }
 
@@ -109,4 +104,24 @@ internal static class GuardCommands
     public static void SayWaiting(AwaitedConfirmation awaited) => Messages.Note(
         $"waiting until {GuardView.Time(awaited.ExpiresAt)} for a Tier {(int)awaited.Tier} confirmation: "
         + Messages.Advising($"`sealbook approve {awaited.Id}`").Trim('`'));
+
+    // A writer has the head cached. A reader's role, a standby, a copy and a machine with no key fold it from the records.
+    private static ChainHead HeadOf(LogSite site)
+    {
+        try
+        {
+            using var writer = LogWriter.Open(site, create: false);
+            return writer.Probe();
+        }
+        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
+        {
+            var read = ReadersHead.Of(site);
+            if (!read.IsTrusted)
+            {
+                Messages.Note(ReadersHead.Caveat(site.Store.Advice));
+            }
+
+            return read.Head;
+        }
+    }
 }

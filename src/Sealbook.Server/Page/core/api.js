@@ -46,6 +46,9 @@ export class Log {
   /** @param {string} name */
   constructor(name) {
     this.name = name;
+    /** The log that is written now. It is this one, unless a repair set this one aside. */
+    this.current = name.replace(/~.*/s, "");
+    this.isSetAside = this.current !== name;
   }
 
   /** @param {string} route @param {URLSearchParams | Record<string, string>} [query] */

@@ -24,6 +24,7 @@ export class GuardWatch extends EventTarget {
     super();
     this.#log = log;
     this.#choice = `heartbeat.${tokenId}.${log.name}`;
+    if (log.isSetAside) return;
     const timer = setInterval(() => this.#beat(), HEARTBEAT_MS);
     signal.addEventListener("abort", () => clearInterval(timer));
     void this.#beat();

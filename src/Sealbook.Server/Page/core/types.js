@@ -86,6 +86,7 @@
  * @typedef {object} Report
  * @property {string} verdict
  * @property {{ kind: string, seq?: number, message: string }} [damage]
+ * @property {{ message: string, setAside?: string, acknowledged?: { at: string, by?: string, reason?: string } }} [break]
  * @property {string} checkedAt
  * @property {number} records
  * @property {number} signatures

@@ -29,7 +29,7 @@ export function stopButton({ guard, log, signal }) {
 }
 
 /** @param {Context} context */
-export function banners({ guard, mayApprove, signal }) {
+export function banners({ guard, log, mayApprove, signal }) {
   /** @param {string} [tool] */
   const resume = (tool) => confirmThen(
     { title: `Resume ${tool ?? "the agents"}?`, text: "Actions can run again. Revoked keys stay revoked.", verb: "Resume" },
@@ -48,6 +48,7 @@ export function banners({ guard, mayApprove, signal }) {
     const { state, problem, heartbeatProblem } = guard;
     /** @type {Parameters<typeof draw>[0]} */
     const items = [];
+    if (log.isSetAside) items.push({ tone: "warn", title: "This is an earlier log.", text: "A repair set it aside." });
     if (problem) items.push({ tone: "warn", title: "This page may be out of date.", text: `${problem} Trying again…` });
     else if (heartbeatProblem) items.push({ tone: "warn", title: "Your heartbeat was not sent.", text: heartbeatProblem });
     if (state?.stop) items.push({ tone: "bad", title: "Stopped: every action is refused.", hold: state.stop });

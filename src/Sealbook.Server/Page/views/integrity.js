@@ -3,7 +3,8 @@
 /** @import { IconName } from "../ui/icons.js" */
 /** @import { Tone } from "../ui/parts.js" */
 import { fill, h } from "../core/dom.js";
-import { capital, count, number } from "../core/format.js";
+import { capital, count, moment, number } from "../core/format.js";
+import { linkTo } from "../core/route.js";
 import { save, saved } from "../core/saved.js";
 import { isLogKey } from "../proof/check.js";
 import { actionButton } from "../ui/actions.js";
@@ -16,19 +17,23 @@ import { trustedKeyName } from "./proof.js";
 export const REPORTED = "sealbook:reported";
 
 /** @param {Report} [report] @returns {{ tone: Tone, name: IconName, label: string }} */
-export const verdictOf = (report) => (report?.verdict === "intact" ? { tone: "good", name: "integrity", label: "Log intact" }
-  : report?.damage?.kind === "unwitnessed" ? { tone: "bad", name: "broken", label: "Not witnessed" }
-  : report?.damage ? { tone: "bad", name: "broken", label: "Tampering found" }
-  : { tone: "warn", name: "broken", label: "Not verified" });
+export function verdictOf(report) {
+  if (report?.damage?.kind === "unwitnessed") return { tone: "bad", name: "broken", label: "Not witnessed" };
+  if (report?.damage) return { tone: "bad", name: "broken", label: "Tampering found" };
+  if (report?.verdict !== "intact") return { tone: "warn", name: "broken", label: "Not verified" };
+  if (report.break) return { tone: "warn", name: "integrity", label: "Intact since a break" };
+  return { tone: "good", name: "integrity", label: "Log intact" };
+}
 
 /**
  * The server's report. A log that was signed again passes its own check, so a witness's refusal counts as damage too.
- * @type {(context: Context, fresh: boolean) => Promise<{ report: Report, status: Status }>}
+ * @type {(context: Context, fresh: boolean) => Promise<{ report: Report, status?: Status }>}
  */
 export async function examine({ log, signal }, fresh) {
-  /** @type {[Report, Status]} */
-  const [own, status] = await Promise.all([log.get("verify", signal, { fresh: String(fresh) }), log.get("status", signal)]);
-  const objector = status.witnesses?.find((witness) => witness.conflict);
+  const asked = log.isSetAside ? undefined : log.get("status", signal);
+  /** @type {[Report, Status | undefined]} */
+  const [own, status] = await Promise.all([log.get("verify", signal, { fresh: String(fresh) }), asked]);
+  const objector = status?.witnesses?.find((witness) => witness.conflict);
   const report = !objector || (own.damage && own.damage.kind !== "unwitnessed") ? own
     : { ...own, verdict: "tampered", damage: { kind: "forked", message: `witness ${objector.name}: ${objector.problem}` } };
   dispatchEvent(new CustomEvent(REPORTED, { detail: report }));
@@ -37,6 +42,13 @@ export async function examine({ log, signal }, fresh) {
 
 /** @type {(lines: string[], tone: Tone, name: IconName) => HTMLElement[]} */
 const findings = (lines, tone, name) => lines.map((line) => h("li", { class: tone }, icon(name), h("span", {}, capital(line))));
+
+/** @param {NonNullable<Report["break"]>} found @param {string} log */
+const theBreak = ({ message, setAside, acknowledged }, log) => notice("warn", "warning",
+  h("strong", {}, "This log has a break"),
+  h("p", {}, `${capital(message)}.`),
+  acknowledged && h("p", {}, `Acknowledged by ${acknowledged.by}, ${moment(acknowledged.at)}: ${acknowledged.reason}`),
+  setAside && h("p", {}, h("a", { href: linkTo("timeline", { log: `${log}~${setAside}` }) }, "Search the earlier log")));
 
 /** @param {Witness[]} all */
 const witnesses = (all) => card("Witnesses", all.length === 0
@@ -79,7 +91,8 @@ async function findingsOf(context, fresh) {
       damage && h("p", {}, damage.seq !== undefined && `Record ${damage.seq}: `, capital(damage.message)),
       h("p", { class: "muted" }, "The server checked its own log ", timeAgo(report.checkedAt),
         ". Open any record to check its proof in this browser."))),
-    !status.ok && notice("bad", "stop", h("strong", {}, "Recording is blocked. "), status.message),
+    report.break && theBreak(report.break, context.log.current),
+    status && !status.ok && notice("bad", "stop", h("strong", {}, "Recording is blocked. "), status.message),
     h("div", { class: "grid-of four" },
       figure("Records", number(report.records), "Linked, and in one Merkle tree"),
       figure("Signatures", number(report.signatures), "Checked against the log's key"),
@@ -90,7 +103,7 @@ async function findingsOf(context, fresh) {
       card("What was checked", h("ul", { class: "findings" },
         findings(damage ? [damage.message] : [], "bad", "close"), findings(report.checked, "good", "check"),
         findings(report.notes, "warn", "warning"))),
-      h("div", { class: "stack" }, witnesses(status.witnesses ?? []), signingKey(context.log.name, status.signer))),
+      h("div", { class: "stack" }, status && witnesses(status.witnesses ?? []), signingKey(context.log.name, status?.signer))),
   ];
 }
 
