@@ -1,6 +1,8 @@
+using System.Text;
+
 namespace Sealbook.Redaction;
 
-/// <summary>Finds values after a secret name in a text: variables, headers, queries, YAML, XML and embedded JSON.</summary>
+/// <summary>Finds values after a secret name in a text: variables, headers, queries, YAML, code and JSON.</summary>
 internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
 {
     private readonly ReadOnlySpan<char> _text = text;
@@ -11,192 +13,201 @@ internal ref struct Assignments(ReadOnlySpan<char> text, NameRules names)
 
     public void Find(ref Findings findings)
     {
-        for (var at = 0; _text[at..].IndexOfAny("=:>,") is >= 0 and var offset;)
+        var signs = Ascii.IsValid(_text) ? "=:," : "=:,：＝";
+        for (var at = 0; _text[at..].IndexOfAny(signs) is >= 0 and var offset;)
         {
             var sign = at + offset;
-            at = Math.Max(sign + 1, NameBefore(sign) is { } name ? Hide(name, sign, ref findings) : 0);
+            at = sign + 1;
+            if (AssignedName.Before(_text, sign) is { } name)
+            {
+                at = Math.Max(at, Hide(name, sign, ref findings));
+            }
         }
-    }
-
-    private readonly Name? NameBefore(int sign)
-    {
-        var end = _text.SkipBack(sign, Chars.IsBlank);
-        end -= _text.At(end - 1) == ']' ? 1 : 0;
-        var quoteEnd = end;
-        end = Chars.IsQuote(_text.At(end - 1)) ? _text.SkipBack(end - 1, static c => c == '\\') : end;
-        if (_text[sign] == ',' && end == quoteEnd)
-        {
-            return null;
-        }
-
-        var start = _text.SkipBack(end, Chars.IsName);
-        start += _text.IsSpaceEscape(start - 1) && start < end ? 1 : 0;
-        if (_text[start..end].Is("key") || _text[start..end].Is("phrase"))
-        {
-            // "API key: ..." and "api.key=..."
-            start = _text.At(start - 1) is ' ' or '.' ? _text.SkipBack(start - 1, Chars.IsName) : start;
-        }
-
-        return start < end ? new Name(start, end, _text[end..quoteEnd].Length) : null;
     }
 
     /// <summary>Returns the place from which to search on.</summary>
-    private int Hide(Name name, int sign, ref Findings findings)
+    private int Hide(AssignedName name, int sign, ref Findings findings)
     {
-        var at = sign + 1;
-        at += _text[sign..] is ['=', '>', ..] or [':', '=', ..] ? 1 : 0;
-        at = _text.Skip(at, name.IsQuoted ? char.IsWhiteSpace : Chars.IsBlank);
+        var at = ValueStart(name, sign);
         var secrecy = Judge(name, at);
-        if (secrecy == Secrecy.None || at == _text.Length || !Assigns(name, sign, at))
+        if (secrecy == Secrecy.None || at == _text.Length || !Assigns(name, sign, at) || EndsPrompt(name, at))
         {
             return 0;
         }
 
         var open = _quotes.OpenAt(_text, at);
-        var isBare = ValueReader.QuoteLength(_text, at) == 0;
-        if (isBare && _text[at] is '{' or '[' && !_text[at..].StartsWith(Findings.Marker))
+        var isBare = !Literals.StartsAt(_text, at);
+        if (isBare && StartsContainer(at))
         {
-            return secrecy.HidesContainers() ? Add(name, at, ContainerEnd(name, at, open), true, ref findings) : 0;
+            return secrecy.HidesContainers() ? Add(name, at, ContainerEnd(name, at, open), needsQuotes: true, ref findings) : 0;
         }
 
-        var value = isBare ? ReadBare(name, sign, at, open) : ValueReader.Read(_text, at, open, name.IsQuoted);
+        var value = isBare
+            ? new BareValue(_text, name, sign, open, names).Read(at)
+            : ValueReader.Read(_text, Literals.QuoteAt(_text, at), open, name.IsQuoted);
         var content = _text[value.Start..value.End];
-        if (secrecy.Hides(content) && !ValueReader.IsReference(content) && !(isBare && Vocabulary.IsLiteral(content)))
+        if (content.IsEmpty && _text[at] is '\r' or '\n')
         {
-            return Add(name, value.Start, value.End, isBare && _text[sign] == ':', ref findings);
+            // "password:", and under it "value:" or "default:".
+            _announced = Vocabulary.IsVague(name.In(_text)) ? Secrecy.None : secrecy;
         }
 
-        return value.End;
+        var stays = isBare ? ValueReader.HoldsNoSecret(content) : ValueReader.IsReference(content) || Looks.LikePath(content);
+        if (stays || !secrecy.Hides(content))
+        {
+            return value.End;
+        }
+
+        return Add(name, value.Start, value.End, needsQuotes: isBare && _text[sign] == ':' && value.Start == at, ref findings);
     }
 
+    private readonly int ValueStart(AssignedName name, int sign)
+    {
+        var length = _text[sign..] switch
+        {
+            [':', '*', '*', ' ', ..] => 3,
+            ['=', '>', ..] or [':', '=', ..] => 2,
+            [':', '-', ..] when IsExpansion(name) => 2,
+            _ => 1,
+        };
+        return _text.Skip(sign + length, name.IsQuoted ? char.IsWhiteSpace : Chars.IsBlank);
+    }
+
+    /// <summary>A shell's <c>${name:-default}</c> and its relatives.</summary>
+    private readonly bool IsExpansion(AssignedName name) => _text[..name.Start].EndsWith("${");
+
+    /// <summary>In <c>expect "password:"; ...</c> the quote closes the name, and opens no value.</summary>
+    private readonly bool EndsPrompt(AssignedName name, int at) =>
+        !name.IsQuoted && Chars.IsQuote(_text[at]) && _text.At(name.Start - 1) == _text[at] && _text.At(at + 1) is ';' or ')';
+
+    private readonly bool StartsContainer(int at) =>
+        _text[at] is '{' or '[' && !_text[at..].StartsWith(Findings.Marker) && !_text[at..].StartsWith("{{")
+        && !_text[at..].StartsWith("[]byte");
+
     /// <summary>After a bare name, a bracket may only be the first character of a password.</summary>
-    private readonly int ContainerEnd(Name name, int at, char open)
+    private readonly int ContainerEnd(AssignedName name, int at, char open)
     {
         var end = ValueReader.ContainerEnd(_text, at, open);
         return name.IsQuoted ? end : ValueReader.WordEnd(_text, end, open);
     }
 
     /// <summary>A number or container in embedded JSON becomes a string, so that the JSON still parses.</summary>
-    private readonly int Add(Name name, int start, int end, bool needsQuotes, ref Findings findings)
+    private readonly int Add(AssignedName name, int start, int end, bool needsQuotes, ref Findings findings)
     {
         var quoted = needsQuotes && name.QuoteLength is > 0 and <= 16;
         findings.Add(start, end, quoted ? _text.Slice(name.End, name.QuoteLength).ToString() : null);
         return end;
     }
 
-    private Secrecy Judge(Name name, int value)
+    private Secrecy Judge(AssignedName name, int value)
     {
-        var word = _text[name.Start..name.End];
+        var word = name.In(_text);
         var announced = _announced;
-        _announced = _text.At(name.End + name.QuoteLength) == ',' ? announced : Secrecy.None;
-        if (word.Is("name") || word.Is("key"))
+        var last = word[(word.LastIndexOf(' ') + 1)..];
+        if (Vocabulary.NamesValue(last))
         {
-            var near = _text.Window(value, NameWords.MaxLength);
-            var start = ValueReader.QuoteLength(near, 0);
-            _announced = names.Judge(near[start..near.Skip(start, Chars.IsName)]);
+            var startsEntry = (last.Is("name") || last.Is("key")) && !FollowsAttribute(name);
+            _announced = Announcement(last, value).OrStricter(startsEntry ? Secrecy.None : announced);
+        }
+        else if (_text.At(name.End + name.QuoteLength) != ',' && !Vocabulary.IsAside(word))
+        {
+            _announced = Secrecy.None;
         }
 
-        var inQuery = _text.At(name.Start - 1) is '?' or '&' or ';' && _text.At(name.End) == '=';
-        if (inQuery && (word.Is("sig") || word.Ends("signature") || (word is "key" or "code" && IsLongWord(value))))
+        if (IsSecretParameter(name, value))
         {
             return Secrecy.Always;
         }
 
-        return word.Is("value") ? announced : names.Judge(word);
+        if (Vocabulary.HoldsValue(word) || word is "default")
+        {
+            return announced.OrStricter(SourceValues.OfEnclosing(_text, name, names));
+        }
+
+        return names.Judge(word);
     }
 
-    private readonly bool IsLongWord(int at) => _text.Window(at, 20).Skip(0, Chars.IsBase64Url) == 20;
+    /// <summary><c>&lt;input type="password" name=...</c></summary>
+    private readonly bool FollowsAttribute(AssignedName name) =>
+        _text.At(name.End) == '=' && _text.At(name.Start - 1) == ' ' && Chars.IsQuote(_text.At(name.Start - 2));
+
+    private readonly Secrecy Announcement(ReadOnlySpan<char> member, int value)
+    {
+        var near = _text.Window(value, NameWords.MaxLength);
+        var start = ValueReader.QuoteLength(near, 0);
+        if (start > 0 && Vocabulary.DescribesField(member))
+        {
+            var description = Literals.Read(near, 0);
+            return FormFields.Judge(near[description.Start..description.End], names);
+        }
+
+        var name = near[start..near.Skip(start, static c => Chars.IsName(c) || c is '.' or '/' or ':')];
+        var isCode = start == 0 && near.At(name.Length) is '[' or '(';
+        return isCode || (member.Is("type") && !name.Is("password")) ? Secrecy.None : names.Judge(name);
+    }
+
+    /// <summary>Names that are secret only in the query of a URL.</summary>
+    private readonly bool IsSecretParameter(AssignedName name, int value)
+    {
+        if (_text.At(name.End) != '=' || _text.At(name.Start - 1) is not ('?' or '&' or ';'))
+        {
+            return false;
+        }
+
+        var word = name.In(_text);
+        if (word.Is("sig") || word.Ends("signature"))
+        {
+            return true;
+        }
+
+        if (!Vocabulary.MayBeKeyInQuery(word))
+        {
+            return false;
+        }
+
+        var near = _text.Window(value, 48);
+        var length = near.Skip(0, Chars.IsBase64Url);
+        return Looks.Random(near[..length]) || (length >= 20 && word is "key" or "code");
+    }
 
     /// <summary>Tells an assignment from a comparison, a path in an error message or a name with a colon in it.</summary>
-    private readonly bool Assigns(Name name, int sign, int value)
+    private readonly bool Assigns(AssignedName name, int sign, int value)
     {
-        var word = _text[name.Start..name.End];
+        var word = name.In(_text);
         var before = _text.At(name.Start - name.QuoteLength - 1);
-        return _text[sign] switch
+        var isQuoted = Literals.StartsAt(_text, value);
+        switch (_text[sign])
         {
-            '>' => before == '<' && value == sign + 1,
-            ',' => before is '[' or '(' && word[0] != '-' && !Vocabulary.IsVague(word)
-                && ValueReader.QuoteLength(_text, value) > 0,
-            '=' when _text[value] == '=' => false,
-            '=' when _text[sign + 1] == '>' => ValueReader.QuoteLength(_text, value) > 0,
-            '=' => value == sign + 1 || sign > name.End,
-            _ when name.IsQuoted => true,
-            _ => before != '/' && word is not "PASS" && _text[sign + 1] is not (':' or '/')
-                && (value > sign + 1 || ValueReader.QuoteLength(_text, value) > 0
-                    || (before != ':' && !Vocabulary.IsVague(word))),
-        };
+            case ',':
+                return isQuoted && word[0] != '-' && !Vocabulary.IsVague(word) && StartsPair(name) && !StartsCommand(word, value);
+            case '=' when _text[value] == '=':
+                return false;
+            case '=' when _text[sign + 1] == '>':
+                return isQuoted;
+            case '=':
+                return value == sign + 1 || sign > name.End;
+            case ':' when name.IsQuoted:
+                return true;
+            case ':' when IsExpansion(name):
+                return _text[sign + 1] is not ('?' or '+' or (>= '0' and <= '9'));
+            case ':' when before == '/' || word is "PASS" || _text[sign + 1] is ':' or '/':
+                return false;
+            case ':':
+                return value > sign + 1 || isQuoted || (before != ':' && !Vocabulary.IsVague(word));
+            default:
+                return true;
+        }
     }
 
-    private readonly Finding ReadBare(Name name, int sign, int at, char open)
+    /// <summary><c>["htpasswd", "-b", ...]</c></summary>
+    private readonly bool StartsCommand(ReadOnlySpan<char> name, int value) =>
+        _text.At(value + ValueReader.QuoteLength(_text, value)) == '-' && CommandTable.Secrets.For(name) is not null;
+
+    /// <summary><c>("db.password", ...)</c></summary>
+    private readonly bool StartsPair(AssignedName name)
     {
-        var word = _text[name.Start..name.End];
-        if (_text[sign] == '>')
-        {
-            var end = _text.Skip(at, static c => c is not ('<' or '\n'));
-            return new Finding(at, _text[end..].StartsWith("</") ? end : at);
-        }
-
-        if (_text[sign] == ':' && _text[at] is '|' or '>')
-        {
-            return ReadBlock(name, at);
-        }
-
-        // Markdown and JavaScript quote with backticks. One word that is not all lowercase is no command.
-        if (_text[at] == '`' && _text.Skip(at + 1, static c => c > ' ' && c != '`') is var tick && _text.At(tick) == '`'
-            && _text[at + 1] is not ('/' or '.') && !_text[(at + 1)..tick].All(char.IsAsciiLetterLower))
-        {
-            return new Finding(at + 1, tick);
-        }
-
-        var first = ValueReader.WordEnd(_text, at, open);
-        var second = _text.Skip(first, Chars.IsBlank);
-        if (second > first && Vocabulary.IsAuthScheme(_text[at..first])
-            && ValueReader.Read(_text, second, open) is var credential && credential.End > credential.Start)
-        {
-            return credential;
-        }
-
-        if (word.Ends("cookie") || (word.Ends("authorization") && _text[sign] == ':' && !Vocabulary.IsStatus(_text[at..first])))
-        {
-            var pairsEnd = ValueReader.PairsEnd(_text, first, open);
-            return new Finding(at, pairsEnd == first && StartsLine(name) ? ValueReader.LineEnd(_text, at, open) : pairsEnd);
-        }
-
-        if (_text[sign] != ':' || name.IsQuoted)
-        {
-            return new Finding(at, first);
-        }
-
-        var isProse = Vocabulary.IsStatus(_text[at..first]) || Vocabulary.IsLiteral(_text[at..first])
-            || (Vocabulary.IsVague(word) && second > first && char.IsLetter(_text.At(second))
-                && _text[at..first].All(char.IsLetter));
-        var runsOn = StartsLine(name) && !Vocabulary.IsVague(word);
-        return new Finding(at, isProse ? at : runsOn ? ValueReader.LineEnd(_text, at, open) : first);
-    }
-
-    /// <summary>A YAML block: the lines that are indented further than the name.</summary>
-    private readonly Finding ReadBlock(Name name, int at)
-    {
-        var indent = name.Start - _text.SkipBack(name.Start, Chars.IsBlank);
-        var end = _text.Skip(at + 1, static c => c is '-' or '+' or '\r');
-        var start = -1;
-        while (_text.At(end) == '\n' && _text.Skip(end + 1, Chars.IsBlank) is var line && line - end - 1 > indent)
-        {
-            start = start < 0 ? line : start;
-            end = ValueReader.LineEnd(_text, line, '\0');
-            end += _text.At(end) == '\r' ? 1 : 0;
-        }
-
-        return new Finding(start < 0 ? end : start, end);
-    }
-
-    private readonly bool StartsLine(Name name) =>
-        _text.SkipBack(name.Start, static c => c is ' ' or '\t' or '-') is var start
-        && (_text.At(start - 1) is '\0' or '\n' || (start == name.Start && Chars.IsQuote(_text[start - 1]))
-            || _text.IsSpaceEscape(start - 2));
-
-    private readonly record struct Name(int Start, int End, int QuoteLength)
-    {
-        public bool IsQuoted => QuoteLength > 0;
+        var start = _text.SkipBack(name.Start, static c => Chars.IsName(c) || c is '.' or ':');
+        var bracket = _text.At(start - name.QuoteLength - 1);
+        return bracket == '(' || (bracket == '[' && start == name.Start);
     }
 }

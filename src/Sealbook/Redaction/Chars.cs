@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 
 namespace Sealbook.Redaction;
@@ -8,7 +9,11 @@ internal static class Chars
     /// <summary>The character at an index, or NUL outside the text.</summary>
     public static char At(this ReadOnlySpan<char> text, int index) => (uint)index < (uint)text.Length ? text[index] : '\0';
 
-    public static bool IsName(char c) => char.IsLetterOrDigit(c) || c is '_' or '-';
+    public static bool IsName(char c) => char.IsLetterOrDigit(c) || c is '_' or '-' || (c >= '\u0300' && IsMark(c));
+
+    /// <summary>An accent, or a vowel sign of Thai or an Indian script.</summary>
+    public static bool IsMark(char c) =>
+        char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 
     public static bool IsBase64Url(char c) => char.IsAsciiLetterOrDigit(c) || c is '_' or '-';
 
@@ -25,6 +30,16 @@ internal static class Chars
     public static bool StartsWord(this ReadOnlySpan<char> text, int at) =>
         !char.IsAsciiLetterOrDigit(text.At(at - 1)) || text.IsSpaceEscape(at - 2) || text.At(at - 3) == '%';
 
+    /// <summary>Whether only blanks stand before this place on its line, which may start with a written-out <c>\n</c>.</summary>
+    public static bool StartsLine(this ReadOnlySpan<char> text, int at) =>
+        text.SkipBack(at, IsBlank) is var start && (text.At(start - 1) is '\0' or '\n' || text.IsSpaceEscape(start - 2));
+
+    public static int EndOfLine(this ReadOnlySpan<char> text, int at, int within = int.MaxValue)
+    {
+        var rest = text.Window(at, within);
+        return at + (rest.IndexOf('\n') is >= 0 and var length ? length : rest.Length);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Skip(this ReadOnlySpan<char> text, int at, Func<char, bool> accepts)
     {
@@ -40,6 +55,7 @@ internal static class Chars
         text[at..].IndexOfAnyExcept(repeated) is >= 0 and var count ? at + count : text.Length;
 
     /// <summary>Steps back to the start of the run that ends before <paramref name="end"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SkipBack(this ReadOnlySpan<char> text, int end, Func<char, bool> accepts)
     {
         while (end > 0 && accepts(text[end - 1]))
@@ -56,6 +72,7 @@ internal static class Chars
     public static ReadOnlySpan<char> Window(this ReadOnlySpan<char> text, int start, int length) =>
         text.Slice(start, Math.Min(length, text.Length - start));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool All(this ReadOnlySpan<char> text, Func<char, bool> accepts) => text.Skip(0, accepts) == text.Length;
 
     public static bool Is(this ReadOnlySpan<char> text, string word) => text.Equals(word, StringComparison.OrdinalIgnoreCase);

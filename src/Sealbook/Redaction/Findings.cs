@@ -12,6 +12,8 @@ internal struct Findings
 
     public readonly bool IsEmpty => _items is null or [];
 
+    public readonly int Count => _items?.Count ?? 0;
+
     public readonly IReadOnlyList<Finding> Items => _items ?? [];
 
     public void Add(int start, int end, string? quote = null)
@@ -21,6 +23,17 @@ internal struct Findings
             (_items ??= []).Add(new Finding(start, end, quote));
         }
     }
+
+    public void Add(Findings others)
+    {
+        if (!others.IsEmpty)
+        {
+            (_items ??= []).AddRange(others.Items);
+        }
+    }
+
+    /// <summary>Takes out the findings that start at one of these places.</summary>
+    public readonly void Drop(HashSet<int> starts) => _items?.RemoveAll(item => starts.Contains(item.Start));
 
     /// <summary>Drops what is already hidden or is allowed, and puts the rest in order.</summary>
     public readonly void Settle(ReadOnlySpan<char> text, UserPatterns? patterns)
@@ -51,7 +64,8 @@ internal struct Findings
     /// <summary>Returns the result's length. An empty target only measures, so that a huge text is copied once.</summary>
     private static int Write(ReadOnlySpan<char> text, IReadOnlyList<Finding> items, Span<char> target)
     {
-        var (done, length) = (0, 0);
+        var done = 0;
+        var length = 0;
         foreach (var item in items)
         {
             if (item.Start > done || length == 0)

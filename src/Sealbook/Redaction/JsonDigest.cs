@@ -67,7 +67,7 @@ internal sealed class JsonDigest(SecretFilter filter, KeyedHasher hasher) : IJso
     }
 
     public void Text(scoped ReadOnlySpan<char> text, NameInfo context) =>
-        Append(filter.RedactOrNull(text, context.KeepsHex) ?? text);
+        Append(filter.RedactOrNull(text, context) ?? text);
 
     public void Literal(ReadOnlySpan<byte> json)
     {

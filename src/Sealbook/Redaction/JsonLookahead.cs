@@ -6,32 +6,37 @@ namespace Sealbook.Redaction;
 /// <summary>Bounded looks at the neighbours of a value. Each works on its own copy of the reader.</summary>
 internal static class JsonLookahead
 {
-    private const int SiblingBytes = 64 * 1024;
-    private const int SiblingTokens = 48;
+    private const int ArgumentBytes = 256 * 1024;
+    private const int MaxArguments = 1024;
+    private const int LongestProgram = 512;
     private const int PhraseWindow = 512;
     private const int LongestEscapedWord = 6 * WordLists.LongestWord;
 
-    /// <summary>The short strings under either name, in the object that the JSON starts with.</summary>
-    public static List<string> Siblings(ReadOnlySpan<byte> json, string name, string otherName)
+    /// <summary>The program that an object names beside its arguments.</summary>
+    public static string? ProgramOf(ReadOnlySpan<byte> owner)
     {
-        var state = new JsonReaderState(JsonText.ReaderOptions);
-        var reader = new Utf8JsonReader(json[..Math.Min(json.Length, SiblingBytes)], isFinalBlock: false, state);
-        List<string> found = [];
-        var wanted = false;
-        reader.Read();
-        for (var i = 0; i < SiblingTokens && reader.Read() && reader.CurrentDepth > 0; i++)
+        var siblings = new SiblingStrings(owner, LongestProgram);
+        while (siblings.Next(out var name, out var value))
         {
-            var isShort = reader.CurrentDepth == 1 && reader.ValueSpan.Length <= 512;
-            if (wanted && isShort && reader.TokenType == JsonTokenType.String)
+            if (!siblings.IsNested && JsonText.Decode(name).ToLowerInvariant() is "command" or "cmd" or "program" or "executable")
             {
-                found.Add(reader.Text());
+                return JsonText.Decode(value);
             }
-
-            wanted = isShort && reader.TokenType == JsonTokenType.PropertyName && reader.Text() is var key
-                && (key.Is(name) || key.Is(otherName));
         }
 
-        return found;
+        return null;
+    }
+
+    /// <summary>Adds the strings and numbers at the start of the array that the JSON starts with.</summary>
+    public static void ReadArguments(ReadOnlySpan<byte> json, List<string> words)
+    {
+        var state = new JsonReaderState(JsonText.ReaderOptions);
+        var reader = new Utf8JsonReader(json[..Math.Min(json.Length, ArgumentBytes)], isFinalBlock: false, state);
+        reader.Read();
+        while (words.Count < MaxArguments && reader.Read() && reader.TokenType is JsonTokenType.String or JsonTokenType.Number)
+        {
+            words.Add(JsonText.Decode(reader.ValueSpan));
+        }
     }
 
     /// <summary>Whether exactly one string or number follows in the array.</summary>

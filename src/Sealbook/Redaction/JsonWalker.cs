@@ -8,6 +8,7 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
     where TSink : IJsonSink
 {
     private const int ShortText = 256;
+    private const int MaxSiblingLooks = 32;
 
     private readonly ReadOnlySpan<byte> _json = json;
     private Utf8JsonReader _reader = new(json, JsonText.ReaderOptions);
@@ -52,16 +53,21 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
     {
         var self = _json[(int)_reader.TokenStartIndex..];
         var keys = default(KeySet);
-        NameInfo? announced = null;
+        var siblingLooks = 0;
         _sink.Open(isObject: true);
         while (NextItem(inObject: true))
         {
             var name = Decode(scratch);
             var stored = _sink.Name(name, ref keys);
             var context = filter.Names.Describe(name);
-            if (name.Is("value") || name.Is("values"))
+            var owner = name is "args" or "arguments" ? self : [];
+            _reader.Read();
+            if (context.Dependence != SiblingRules.Dependence.None)
             {
-                context = announced ??= Announced(self);
+                // Each look reads the object's start again. Only one that repeats its keys needs so many.
+                context = siblingLooks++ < MaxSiblingLooks
+                    ? SiblingRules.Judge(context.Dependence, self, _reader, context, filter)
+                    : context with { Secrecy = Secrecy.Always };
             }
             else if (stored is not null)
             {
@@ -74,8 +80,6 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
                 context = context with { Secrecy = parent.Secrecy };
             }
 
-            var owner = name is "args" or "arguments" ? self : [];
-            _reader.Read();
             Value(context, owner, scratch);
             _sink.EndMember();
         }
@@ -83,22 +87,16 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
         _sink.Close(isObject: true);
     }
 
-    /// <summary>What the name says in <c>{"name": "Authorization", "value": ...}</c>.</summary>
-    private readonly NameInfo Announced(ReadOnlySpan<byte> self)
-    {
-        var result = filter.Names.Describe("value");
-        foreach (var name in JsonLookahead.Siblings(self, "name", "key"))
-        {
-            var info = filter.Names.Describe(name);
-            result = info.Secrecy >= result.Secrecy ? info with { IsLabel = false } : result;
-        }
-
-        return result;
-    }
-
     private void Elements(NameInfo context, ReadOnlySpan<byte> owner, scoped Span<char> scratch)
     {
-        var rules = RulesAfterCommand(owner);
+        var self = _json[(int)_reader.TokenStartIndex..];
+        var rules = new ArgumentRules(filter);
+        if (!owner.IsEmpty && JsonLookahead.ProgramOf(owner) is { } program)
+        {
+            rules.Command = ReadCommand([.. program.Split(' ', StringSplitOptions.RemoveEmptyEntries)], self);
+            rules.Next(program, index: -1);
+        }
+
         HashSet<int>? phrase = null;
         var nextLook = 0;
         var before = default(NameInfo);
@@ -107,8 +105,9 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
         {
             var own = context with
             {
-                Secrecy = before.Secrecy > context.Secrecy ? before.Secrecy : context.Secrecy,
+                Secrecy = before.Secrecy.OrStricter(context.Secrecy),
                 KeepsHex = before.KeepsHex || context.KeepsHex,
+                IsEvidence = rules.IsEvidence(index),
             };
             before = default;
             if (_reader.TokenType is not (JsonTokenType.String or JsonTokenType.Number))
@@ -117,40 +116,43 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
                 continue;
             }
 
-            nextLook = index < nextLook ? nextLook : JsonLookahead.FindPhrases(_reader, index, ref phrase);
+            if (index >= nextLook)
+            {
+                nextLook = JsonLookahead.FindPhrases(_reader, index, ref phrase);
+            }
+
             var item = Decode(scratch);
-            var secret = rules.Next(item);
+            if (rules.Command is null && ArgumentSecrets.IsKnown(item))
+            {
+                rules.Command = ReadCommand([], self);
+            }
+
             before = AsName(item, index, context);
-            if (phrase?.Remove(index) == true)
-            {
-                Hide();
-            }
-            else if (secret >= 0)
-            {
-                Text(string.Concat(item[..secret], Findings.Marker), own);
-            }
-            else if (_reader.TokenType == JsonTokenType.String)
-            {
-                Text(item, own);
-            }
-            else
-            {
-                Value(own, [], scratch);
-            }
+            var redacted = rules.Next(item, index);
+            Element(item, phrase?.Remove(index) == true ? Findings.Marker : redacted, own, scratch);
         }
 
         _sink.Close(isObject: false);
     }
 
-    private readonly ArgumentRules RulesAfterCommand(ReadOnlySpan<byte> owner)
+    private void Element(scoped ReadOnlySpan<char> item, string? redacted, NameInfo context, scoped Span<char> scratch)
     {
-        var rules = new ArgumentRules(filter);
-        if (!owner.IsEmpty && JsonLookahead.Siblings(owner, "command", "cmd") is [var command, ..])
+        if (redacted is not null || _reader.TokenType == JsonTokenType.String)
         {
-            rules.Next(command);
+            Text(redacted ?? item, context);
         }
+        else
+        {
+            Value(context, [], scratch);
+        }
+    }
 
-        return rules;
+    /// <summary>Reads an array as the arguments that follow these words.</summary>
+    private readonly ArgumentSecrets ReadCommand(List<string> words, ReadOnlySpan<byte> array)
+    {
+        var implied = words.Count;
+        JsonLookahead.ReadArguments(array, words);
+        return new ArgumentSecrets(words, implied, filter);
     }
 
     /// <summary>What an element says about the next one, as in <c>["Authorization", ...]</c>.</summary>
@@ -162,9 +164,18 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
         }
 
         var info = filter.Names.Describe(item);
-        var isPair = info.Secrecy != Secrecy.None && !array.IsLong && item[0] != '-'
-            && (array.IsHeaders ? index % 2 == 0 : index == 0 && JsonLookahead.OneScalarFollows(_reader));
+        var isPair = info.Secrecy != Secrecy.None && item[0] != '-' && HoldsNameAt(index, array);
         return isPair ? info : info with { Secrecy = Secrecy.None };
+    }
+
+    private readonly bool HoldsNameAt(int index, NameInfo array)
+    {
+        if (array.IsLong)
+        {
+            return false;
+        }
+
+        return array.IsHeaders ? index % 2 == 0 : index == 0 && JsonLookahead.OneScalarFollows(_reader);
     }
 
     /// <summary>Moves to the next member or element. Without room for it, moves to the container's end.</summary>
@@ -180,7 +191,8 @@ internal ref struct JsonWalker<TSink>(SecretFilter filter, ReadOnlySpan<byte> js
             return true;
         }
 
-        var (start, count) = ((int)_reader.TokenStartIndex, 0);
+        var start = (int)_reader.TokenStartIndex;
+        var count = 0;
         do
         {
             count++;

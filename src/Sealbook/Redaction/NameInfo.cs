@@ -8,8 +8,13 @@ namespace Sealbook.Redaction;
 /// <param name="IsHeaders">An array here may alternate names and values.</param>
 internal readonly record struct NameInfo(Secrecy Secrecy, bool KeepsHex, bool IsLong, bool IsLabel, bool IsHeaders)
 {
+    /// <summary>The value is an argument that names something (<c>--secret=db</c>), so only its shape can hide it.</summary>
+    public bool IsEvidence { get; init; }
+
+    public SiblingRules.Dependence Dependence { get; init; }
+
     public NameInfo Stricter(NameInfo other) => new(
-        Secrecy > other.Secrecy ? Secrecy : other.Secrecy,
+        Secrecy.OrStricter(other.Secrecy),
         KeepsHex && other.KeepsHex,
         IsLong && other.IsLong,
         IsLabel && other.IsLabel,

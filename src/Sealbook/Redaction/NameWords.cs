@@ -29,7 +29,8 @@ internal readonly ref struct NameWords
                 letters[length++] = char.IsAscii(c) ? (char)(c | 0x20) : char.ToLowerInvariant(c);
             }
 
-            inWord = isLetter;
+            // A combining accent is left out, and its word goes on.
+            inWord = isLetter || (inWord && !char.IsAscii(c) && Chars.IsMark(c));
         }
 
         starts[Count] = (byte)length;
@@ -46,6 +47,9 @@ internal readonly ref struct NameWords
 
     /// <summary>A word, or nothing outside the name.</summary>
     public ReadOnlySpan<char> this[int index] => (uint)index < (uint)Count ? _letters[_starts[index].._starts[index + 1]] : [];
+
+    /// <summary>The words from <paramref name="first"/> to <paramref name="last"/>, joined.</summary>
+    public ReadOnlySpan<char> Run(int first, int last) => _letters[_starts[first].._starts[last + 1]];
 
     public static string Join(string name) =>
         new NameWords(name, stackalloc char[MaxLength + 1], stackalloc byte[MaxLength + 1]).Joined.ToString();

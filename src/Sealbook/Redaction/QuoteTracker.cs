@@ -29,6 +29,6 @@ internal struct QuoteTracker
         return _open;
     }
 
-    private static bool IsApostrophe(ReadOnlySpan<char> text, int at) =>
+    public static bool IsApostrophe(ReadOnlySpan<char> text, int at) =>
         text[at] == '\'' && char.IsLetter(text.At(at - 1)) && text.At(at - 2) != '-' && char.IsLetter(text.At(at + 1));
 }

@@ -24,10 +24,14 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
         {
             output.String(text);
         }
+        else if (filter.RedactOrNull(text, keepsHex: false) is null)
+        {
+            _unchanged.Set(text, true);
+            output.String(text);
+        }
         else
         {
-            var changed = filter.RedactOrNull(text, keepsHex: false);
-            output.String(changed is null && _unchanged.Set(text, true) ? text : Prepare(text, default));
+            output.String(Prepare(text, default));
         }
     }
 
@@ -80,7 +84,7 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
     /// <summary>The text as it is stored.</summary>
     public ReadOnlySpan<char> Prepare(ReadOnlySpan<char> text, NameInfo context)
     {
-        var redacted = filter.RedactOrNull(text, context.KeepsHex) is { } changed ? changed : text;
+        var redacted = filter.RedactOrNull(text, context) is { } changed ? changed : text;
         var limit = context.IsLong ? Math.Max(CommandLength, settings.MaxStringLength) : settings.MaxStringLength;
         if (redacted.Length <= limit)
         {
@@ -94,17 +98,18 @@ internal sealed class Redactor(SecretFilter filter, RedactionSettings settings, 
         }
 
         // The hash must not depend on the name that the text stood under.
-        var hash = Hash(context.KeepsHex && filter.RedactOrNull(text, keepsHex: false) is { } plain ? plain : redacted);
-        return string.Concat(Head(redacted, cut, context.KeepsHex), CutMarker.Format(redacted, hash));
+        var contextMatters = context.KeepsHex || context.IsEvidence;
+        var hash = Hash(contextMatters && filter.RedactOrNull(text, keepsHex: false) is { } plain ? plain : redacted);
+        return string.Concat(Head(redacted, cut, context), CutMarker.Format(redacted, hash));
     }
 
     /// <summary>Half of a harmless value can read as a secret (<c>token=US</c>), and must not change when read again.</summary>
-    private ReadOnlySpan<char> Head(ReadOnlySpan<char> text, int cut, bool keepsHex)
+    private ReadOnlySpan<char> Head(ReadOnlySpan<char> text, int cut, NameInfo context)
     {
         for (var step = 1; ; step *= 2)
         {
             cut = CutMarker.Boundary(text, cut);
-            if (filter.Find(text[..cut], keepsHex) is not { IsEmpty: false } findings)
+            if (filter.Find(text[..cut], context) is not { IsEmpty: false } findings)
             {
                 return text[..cut];
             }

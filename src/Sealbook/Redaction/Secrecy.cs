@@ -5,6 +5,9 @@ internal enum Secrecy
 {
     None,
 
+    /// <summary><c>pw</c>, <c>clave</c>: names with other meanings. Only what looks like a password is hidden.</summary>
+    UnlessWord,
+
     /// <summary><c>max_tokens</c>: numbers, currency symbols and addresses stay.</summary>
     Tokens,
 
@@ -26,6 +29,7 @@ internal static class SecrecyRules
     public static bool Hides(this Secrecy secrecy, ReadOnlySpan<char> value) => !value.IsEmpty && secrecy switch
     {
         Secrecy.None => false,
+        Secrecy.UnlessWord => Looks.LikePassword(value),
         Secrecy.Tokens => !IsNumber(value, 20) && !IsCurrency(value),
         Secrecy.Token => !IsNumber(value, 5) && !IsCurrency(value),
         Secrecy.UnlessPath => value[0] != '/' && !value[1..].StartsWith(@":\"),
@@ -35,6 +39,8 @@ internal static class SecrecyRules
 
     /// <summary>Whether an object or array is hidden whole. One under <c>token</c> may describe a currency.</summary>
     public static bool HidesContainers(this Secrecy secrecy) => secrecy > Secrecy.Token;
+
+    public static Secrecy OrStricter(this Secrecy secrecy, Secrecy other) => secrecy > other ? secrecy : other;
 
     private static bool IsNumber(ReadOnlySpan<char> value, int maxLength) =>
         value.Length <= maxLength && value.TrimStart('-').All(static c => char.IsAsciiDigit(c) || c is '.' or ',');

@@ -34,24 +34,27 @@ internal sealed class SecretFilter(RedactionSettings settings)
             SeedPhrases.FindAmong(argv, 0, phrase);
         }
 
-        var rules = new ArgumentRules(this);
+        var rules = new ArgumentRules(this) { Command = new ArgumentSecrets(argv, implied: 0, this) };
         var result = new string[argv.Count];
         for (var i = 0; i < result.Length; i++)
         {
-            var secret = rules.Next(argv[i]);
-            result[i] = phrase.Contains(i) ? Findings.Marker
-                : secret >= 0 ? Redact(argv[i][..secret] + Findings.Marker)
-                : RedactOrNull(argv[i], keepsHex: i > 0 && Names.Describe(argv[i - 1]).KeepsHex) ?? argv[i];
+            var item = rules.Next(argv[i], i) ?? argv[i];
+            var followsHashName = i > 0 && Names.Describe(argv[i - 1]).KeepsHex;
+            var context = default(NameInfo) with { KeepsHex = followsHashName, IsEvidence = rules.IsEvidence(i) };
+            result[i] = phrase.Contains(i) ? Findings.Marker : RedactOrNull(item, context) ?? item;
         }
 
         return result;
     }
 
     /// <summary>The redacted text, or null when it is clean.</summary>
-    public string? RedactOrNull(ReadOnlySpan<char> text, bool keepsHex)
+    public string? RedactOrNull(ReadOnlySpan<char> text, bool keepsHex) =>
+        RedactOrNull(text, default(NameInfo) with { KeepsHex = keepsHex });
+
+    public string? RedactOrNull(ReadOnlySpan<char> text, NameInfo context)
     {
         string? result = null;
-        for (var pass = 0; pass < MaxPasses && Find(text, keepsHex) is { IsEmpty: false } findings; pass++)
+        for (var pass = 0; pass < MaxPasses && Find(text, context) is { IsEmpty: false } findings; pass++)
         {
             text = result = findings.Apply(text);
         }
@@ -63,7 +66,7 @@ internal sealed class SecretFilter(RedactionSettings settings)
     public bool Hides(Secrecy secrecy, ReadOnlySpan<char> value) => secrecy.Hides(value) && _patterns?.Allows(value) != true;
 
     /// <summary>The secrets in a text, in order.</summary>
-    public Findings Find(ReadOnlySpan<char> text, bool keepsHex)
+    public Findings Find(ReadOnlySpan<char> text, NameInfo context)
     {
         var findings = default(Findings);
         if (_patterns is null && IsShortWord(text))
@@ -72,20 +75,60 @@ internal sealed class SecretFilter(RedactionSettings settings)
         }
 
         text = text[..CutMarker.StartIn(text)];
-        new Assignments(text, Names).Find(ref findings);
-        CommandLines.Find(text, Names, ref findings);
+        if (!context.IsEvidence)
+        {
+            FindByPlace(text, ref findings);
+        }
+
         if (text.Length >= 8)
         {
-            TokenShapes.Find(text, ref findings);
-            Urls.Find(text, ref findings);
-            PemBlocks.Find(text, ref findings);
-            HexKeys.Find(text, keepsHex, ref findings);
-            SeedPhrases.Find(text, ref findings);
+            FindBySyntax(text, ref findings);
+            FindByShape(text, context.KeepsHex, ref findings);
         }
 
         _patterns?.Find(text, ref findings);
-        findings.Settle(text, _patterns);
+        Settle(text, findings);
         return findings;
+    }
+
+    /// <summary>Drops the findings that are hidden already or allowed, and puts the rest in order.</summary>
+    public void Settle(ReadOnlySpan<char> text, Findings findings) => findings.Settle(text, _patterns);
+
+    private void FindByPlace(ReadOnlySpan<char> text, ref Findings findings)
+    {
+        new Assignments(text, Names).Find(ref findings);
+        var words = new LabelledWords(text, Names);
+        words.Find(ref findings);
+
+        // Most texts name no program of the table, and are never split into commands.
+        if (words.SawKnownCommand || !findings.IsEmpty)
+        {
+            CommandSecrets.Find(text, Names, ref findings);
+        }
+    }
+
+    private void FindBySyntax(ReadOnlySpan<char> text, ref Findings findings)
+    {
+        if (text.ContainsAny('"', '\''))
+        {
+            SourceCalls.Find(text, Names, ref findings);
+            SourceValues.FindAfterOperators(text, Names, ref findings);
+        }
+
+        SqlSecrets.Find(text, Names, ref findings);
+        XmlValues.Find(text, Names, ref findings);
+        YamlValues.FindSecretData(text, ref findings);
+        new TableCells(text, Names).Find(ref findings);
+        Labels.FindGlued(text, ref findings);
+    }
+
+    private static void FindByShape(ReadOnlySpan<char> text, bool keepsHex, ref Findings findings)
+    {
+        TokenShapes.Find(text, ref findings);
+        Urls.Find(text, ref findings);
+        PemBlocks.Find(text, ref findings);
+        HexKeys.Find(text, keepsHex, ref findings);
+        SeedPhrases.Find(text, ref findings);
     }
 
     /// <summary>Most keys and head members: too short for a token, and without a sign that another rule needs.</summary>

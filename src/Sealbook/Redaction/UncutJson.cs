@@ -9,9 +9,9 @@ internal readonly struct UncutJson(SecretFilter filter, JsonBuffer output) : IJs
     public static void Write(SecretFilter filter, NameInfo context, ReadOnlySpan<byte> json, JsonBuffer output) =>
         new JsonWalker<UncutJson>(filter, json, new UncutJson(filter, output)).Walk(context);
 
-    public void Open(bool isObject) => _ = isObject ? output.StartObject() : output.StartArray();
+    public void Open(bool isObject) => output.Open(isObject);
 
-    public void Close(bool isObject) => _ = isObject ? output.EndObject() : output.EndArray();
+    public void Close(bool isObject) => output.Close(isObject);
 
     public string? Name(scoped ReadOnlySpan<char> name, ref KeySet siblings)
     {
@@ -25,7 +25,7 @@ internal readonly struct UncutJson(SecretFilter filter, JsonBuffer output) : IJs
     }
 
     public void Text(scoped ReadOnlySpan<char> text, NameInfo context) =>
-        output.String(filter.RedactOrNull(text, context.KeepsHex) ?? text);
+        output.String(filter.RedactOrNull(text, context) ?? text);
 
     public void Literal(ReadOnlySpan<byte> json) => output.Value(json);
 

@@ -3,14 +3,21 @@ namespace Sealbook.Redaction;
 /// <summary>Finds where a value inside a text ends. It stops where a shell would start another command.</summary>
 internal static class ValueReader
 {
-    /// <summary>Whether the value only names a variable: <c>$TOKEN</c>, <c>${token}</c>, <c>%TOKEN%</c>.</summary>
+    /// <summary>Whether the value only stands for another: <c>$TOKEN</c>, <c>${token}</c>, <c>%TOKEN%</c>.</summary>
     public static bool IsReference(ReadOnlySpan<char> value) => value switch
     {
-        ['$', '{', .. var name, '}'] => name.All(static c => Chars.IsName(c) || c is '.' or ' ' or '{' or '}'),
+        ['$', '{', .. var name, '}'] => IsExpansionWithoutValue(name),
+        ['$', 'e', 'n', 'v', ':', .. var name] => name.All(Chars.IsName),
         ['$', not (>= '0' and <= '9'), ..] => value[1..].All(IsVariable),
+        ['{', '{', .. var name, '}', '}'] => name.All(static c => Chars.IsName(c) || c is '.' or ' '),
         ['%', .. var name, '%'] => name.All(IsVariable),
+        ['%', 's' or 'd' or 'q' or 'v'] => true,
         _ => false,
     };
+
+    /// <summary>Whether a value in a secret place is a reference, a path or a word such as <c>true</c>.</summary>
+    public static bool HoldsNoSecret(ReadOnlySpan<char> value) =>
+        IsReference(value) || Vocabulary.IsLiteral(value) || Looks.LikePath(value) || value is "stdin";
 
     /// <summary>The length of the quote that starts here, with its backslashes, or 0.</summary>
     public static int QuoteLength(ReadOnlySpan<char> text, int at)
@@ -28,39 +35,20 @@ internal static class ValueReader
             return new Finding(at, WordEnd(text, at, open));
         }
 
-        var (start, quote) = (at + length, text[at + length - 1]);
-        var opensNothing = !afterQuotedName && (length == 1 ? quote == open : open == '\0' && text.At(start) is ' ' or ';');
-        return new Finding(start, opensNothing ? WordEnd(text, start, '\0') : QuotedEnd(text, start, quote, length - 1, open));
+        var start = at + length;
+        if (!afterQuotedName && OpensNothing(text, start, length, open))
+        {
+            return new Finding(start, WordEnd(text, start, '\0'));
+        }
+
+        return new Finding(start, QuotedEnd(text, start, text[start - 1], length - 1, open));
     }
 
     public static int WordEnd(ReadOnlySpan<char> text, int at, char open)
     {
-        for (; at < text.Length && !char.IsWhiteSpace(text[at]) && !StartsSubstitution(text, at); at++)
+        while (at < text.Length && PieceEnd(text, at, open) is var next && next > at)
         {
-            var c = text[at];
-            if (c == '\\')
-            {
-                var after = text.Skip(at, '\\');
-                if (after == text.Length || text[after] is '"' or '\'' or 'n' or 'r' or '\n' or '\r')
-                {
-                    break;
-                }
-
-                at = (after - at) % 2 == 1 ? after : after - 1;
-            }
-            else if (text[at..].StartsWith(Findings.Marker))
-            {
-                at += Findings.Marker.Length - 1;
-            }
-            else if (c == '$' && text.At(at + 1) == '{' && text.Window(at, 80).IndexOf('}') is > 0 and var close
-                && IsReference(text.Slice(at, close + 1)))
-            {
-                at += close;
-            }
-            else if (c is ';' or '&' or '|' or '<' or '>' || c == open || (IsCloser(c) && EndsAfter(text, at)))
-            {
-                break;
-            }
+            at = next;
         }
 
         return at;
@@ -72,12 +60,10 @@ internal static class ValueReader
         var end = WordEnd(text, at, open);
         while (true)
         {
-            var next = text.Skip(end, Chars.IsBlank);
-            var glued = next == end && text.At(end) is '&' or '<' or '>' or ')' or '}' or ']' or ','
-                && text.At(end + 1) != '&';
-            next += glued ? 1 : 0;
+            var isGlued = text.At(end) is '&' or '<' or '>' or ')' or '}' or ']' or ',' && text.At(end + 1) != '&';
+            var next = isGlued ? end + 1 : text.Skip(end, Chars.IsBlank);
             var stop = next > end ? WordEnd(text, next, open) : next;
-            if (stop == next && !glued)
+            if (stop == next && !isGlued)
             {
                 return end;
             }
@@ -99,7 +85,8 @@ internal static class ValueReader
             }
 
             var value = Read(text, sign + 1, open);
-            end = value.End + (text.At(value.End) == open || value.Start == sign + 1 ? 0 : QuoteLength(text, value.End));
+            var hasOwnQuotes = value.Start > sign + 1 && text.At(value.End) != open;
+            end = hasOwnQuotes ? value.End + QuoteLength(text, value.End) : value.End;
         }
 
         return end;
@@ -133,10 +120,55 @@ internal static class ValueReader
         return at;
     }
 
+    /// <summary>The quote before <paramref name="start"/> closes a word, or is a plain character to a shell.</summary>
+    private static bool OpensNothing(ReadOnlySpan<char> text, int start, int quoteLength, char open) =>
+        quoteLength == 1 ? text[start - 1] == open : open == '\0' && text.At(start) is ' ' or ';';
+
+    /// <summary>The end of the character, escape, marker or reference here, or this place when the word ends.</summary>
+    private static int PieceEnd(ReadOnlySpan<char> text, int at, char open)
+    {
+        var c = text[at];
+        if (char.IsWhiteSpace(c) || StartsSubstitution(text, at))
+        {
+            return at;
+        }
+
+        if (c == '\\')
+        {
+            return EscapeEnd(text, at);
+        }
+
+        if (text[at..].StartsWith(Findings.Marker))
+        {
+            return at + Findings.Marker.Length;
+        }
+
+        if (text[at..].StartsWith("${") && text.Window(at, 80).IndexOf('}') is > 0 and var close
+            && IsReference(text.Slice(at, close + 1)))
+        {
+            return at + close + 1;
+        }
+
+        var ends = c is ';' or '&' or '|' or '<' or '>' or '，' or '。' || c == open || (IsCloser(c) && EndsAfter(text, at));
+        return ends ? at : at + 1;
+    }
+
+    private static int EscapeEnd(ReadOnlySpan<char> text, int at)
+    {
+        var after = text.Skip(at, '\\');
+        if (after == text.Length || text[after] is '"' or '\'' or 'n' or 'r' or '\n' or '\r')
+        {
+            return at;
+        }
+
+        var escapesNext = (after - at) % 2 == 1;
+        return escapesNext ? after + 1 : after;
+    }
+
     /// <summary>Each level of JSON inside a string doubles the backslashes, and adds one before a quote.</summary>
     private static int QuotedEnd(ReadOnlySpan<char> text, int at, char quote, int escapes, char open)
     {
-        var isLiteral = open == '\'' ? quote == '"' : open == '\0' && quote == '\'';
+        var isLiteral = (open, quote) is ('\'', '"') or ('\0', '\'');
         for (var slashes = 0; at < text.Length; at++)
         {
             var c = text[at];
@@ -157,12 +189,17 @@ internal static class ValueReader
         return at;
     }
 
-    private static bool StartsSubstitution(ReadOnlySpan<char> text, int at) => text[at] switch
+    public static bool StartsSubstitution(ReadOnlySpan<char> text, int at) => text[at] switch
     {
         '$' => text.At(at + 1) == '(' && (IsCommandStart(text.At(at + 2)) || text.Window(at, 256).Contains(')')),
         '`' => IsCommandStart(text.At(at + 1)) && text.Window(at + 1, 256).Contains('`'),
         _ => false,
     };
+
+    /// <summary>The inside of <c>${name}</c> or <c>${name:?message}</c>, but not of <c>${name:-value}</c>.</summary>
+    private static bool IsExpansionWithoutValue(ReadOnlySpan<char> inside) =>
+        inside[inside.Skip(0, static c => Chars.IsName(c) || c is '.' or ' ' or '{' or '}')..]
+            is "" or ":-" or [':', '+' or '?', ..];
 
     private static bool IsCommandStart(char c) => char.IsAsciiLetterLower(c) || c is '/' or '.' or ' ';
 

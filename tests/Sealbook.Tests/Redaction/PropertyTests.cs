@@ -21,6 +21,7 @@ public class PropertyTests
         "eyJ", "eyJa.", "-----BEGIN", "-----BEGIN PRIVATE KEY-----", "a=", "://", "://a:", "\\", "orbit ", "password=",
         "password=\"", "password: ", "\"secret\":[", "token:", "<password>", "--password ", "sk-", "AKIA", "0", "1:A", " ", "\"",
         "Cookie: a=b; ", "{\\\"a\\\":\\\"", "Bearer ", "password=$(", "secret: |\n ", "key ", "\u0301", "curl -u ", "- ",
+        "zip <<a ", "zip \"$(", "echo a | passwd |", "fill('a',", "values ('", "a:5432:a:", "kind: Secret\ndata:\n ", "</",
     ];
 
     [Fact]
@@ -66,6 +67,32 @@ public class PropertyTests
     {
         var text = string.Concat(Enumerable.Repeat(piece, 1_000_000 / piece.Length));
         Assert.InRange(Default.Text("error", text).Length, 1, 320);
+    }
+
+    [Fact]
+    public void Spliced_inputs_of_every_kind_are_left_alone_the_second_time()
+    {
+        var random = new Random(4);
+        var secret = MadeUp.Fill("{18a}");
+        string[] inputs =
+            [.. new[] { "commands.txt", "texts.txt", "evidence.txt" }.SelectMany(KindTests.Lines).Select(Filled), .. Pieces];
+        for (var i = 0; i < 10_000; i++)
+        {
+            var text = string.Concat(random.GetItems(inputs, random.Next(1, 5)).Select(Part));
+            var json = random.Next(4) == 0 ? $"[{string.Join(',', text.Split(' ').Select(Quote))}]" : Nest(Quote(text), random);
+            var once = Default.Json(json);
+            var twice = Default.Json(once);
+            Assert.True(once == twice, $"{json}\n{once}\n{twice}");
+        }
+
+        string Filled(string line) => KindTests.Filled(line, secret);
+
+        string Part(string input) => random.Next(3) switch
+        {
+            0 => input[..random.Next(input.Length + 1)],
+            1 => input[random.Next(input.Length + 1)..],
+            _ => input + " ",
+        };
     }
 
     [Fact]
