@@ -68,7 +68,10 @@ internal static class CutMarker
         var count = text.Length;
         for (var at = text.IndexOfAnyInRange('\ud800', '\udbff'); at >= 0 && at < text.Length - 1; at++)
         {
-            count -= char.IsSurrogatePair(text[at], text[at + 1]) ? 1 : 0;
+            if (char.IsSurrogatePair(text[at], text[at + 1]))
+            {
+                count--;
+            }
         }
 
         return count;

@@ -18,7 +18,8 @@ internal static class HexKeys
             }
 
             var start = text.SkipBack(at + Digits - 1, char.IsAsciiHexDigit);
-            var end = at = text.Skip(at + Digits - 1, char.IsAsciiHexDigit);
+            var end = text.Skip(at + Digits - 1, char.IsAsciiHexDigit);
+            at = end;
             if (end - start != Digits)
             {
                 continue;
@@ -26,9 +27,9 @@ internal static class HexKeys
 
             var prefixed = text.At(start - 2) == '0' && text.At(start - 1) is 'x' or 'X';
             start -= prefixed ? 2 : 0;
-            var inList = lastHashEnd >= 0 && start - lastHashEnd is >= 0 and <= 16
-                && text[lastHashEnd..start].All(static c => !char.IsLetter(c));
-            if (!inList && (SaysKey(text[Math.Max(0, start - 48)..start], prefixed) ?? (prefixed && !keepsHex)))
+            var isKey = !FollowsHash(text, lastHashEnd, start)
+                && (SaysKey(text[Math.Max(0, start - 48)..start], prefixed) ?? (prefixed && !keepsHex));
+            if (isKey)
             {
                 findings.Add(start, end);
             }
@@ -38,6 +39,10 @@ internal static class HexKeys
             }
         }
     }
+
+    /// <summary>In a list of hashes, only the first has the word before it.</summary>
+    private static bool FollowsHash(ReadOnlySpan<char> text, int hashEnd, int start) =>
+        hashEnd >= 0 && start - hashEnd is >= 0 and <= 16 && text[hashEnd..start].All(static c => !char.IsLetter(c));
 
     /// <summary>The verdict of the nearest of the last few words that has one.</summary>
     private static bool? SaysKey(ReadOnlySpan<char> before, bool prefixed)
@@ -50,8 +55,8 @@ internal static class HexKeys
                 return false;
             }
 
-            if (words[i] is "privatekey" or "privkey" or "pk"
-                || (words[i] is "key" && (prefixed || Vocabulary.MakesKeySecret(words[i - 1]) || words[i - 1] is "secret")))
+            var isSecretKind = prefixed || Vocabulary.MakesKeySecret(words[i - 1]) || words[i - 1] is "secret";
+            if (words[i] is "privatekey" or "privkey" or "pk" || (words[i] is "key" && isSecretKind))
             {
                 return true;
             }

@@ -14,9 +14,14 @@ internal sealed class Memo<T>
     public bool TryGet(ReadOnlySpan<char> text, out T value)
     {
         var entry = text.Length <= LongestText ? _entries[SlotOf(text)] : null;
-        var isKnown = entry is not null && text.SequenceEqual(entry.Text);
-        value = isKnown ? entry!.Value : default!;
-        return isKnown;
+        if (entry is null || !text.SequenceEqual(entry.Text))
+        {
+            value = default!;
+            return false;
+        }
+
+        value = entry.Value;
+        return true;
     }
 
     public T Set(ReadOnlySpan<char> text, T value)

@@ -23,13 +23,16 @@ internal static class PemBlocks
     {
         var label = text.Window(at + 5, 64);
         var length = label.IndexOf("-----");
-        return length > 0 && label[..length].Contains("PRIVATE KEY", StringComparison.Ordinal)
-            && label[..length].All(static c => c == ' ' || char.IsAsciiLetterOrDigit(c)) ? at + length + 10 : 0;
+        var isPrivateKey = length > 0 && label[..length].Contains("PRIVATE KEY", StringComparison.Ordinal)
+            && label[..length].All(static c => c == ' ' || char.IsAsciiLetterOrDigit(c));
+        return isPrivateKey ? at + length + 10 : 0;
     }
 
     private static int HideBody(ReadOnlySpan<char> text, int header, int at, ref Findings findings)
     {
-        var (start, end, hasBody) = (header, at, false);
+        var start = header;
+        var end = at;
+        var hasBody = false;
         while ((at = SkipSpace(text, at)) < text.Length)
         {
             var adjacent = at == SkipSpace(text.Window(0, end + 80), end);
@@ -49,7 +52,8 @@ internal static class PemBlocks
                     start = at;
                 }
 
-                (end, hasBody) = (stop, true);
+                end = stop;
+                hasBody = true;
             }
 
             at = Math.Max(stop, at + 1);
@@ -78,9 +82,12 @@ internal static class PemBlocks
 
         // The last line is short, and so is one that was cut.
         var after = text.Window(stop, 48);
-        return adjacent
-            ? after[SkipSpace(after, 0)..].StartsWith(End) || after.IsEmpty || run.ContainsAnyInRange('A', 'Z')
-            : run.Length >= 4 && run.HasMixedCase() && after.IndexOf(End) >= 0;
+        if (adjacent)
+        {
+            return after[SkipSpace(after, 0)..].StartsWith(End) || after.IsEmpty || run.ContainsAnyInRange('A', 'Z');
+        }
+
+        return run.Length >= 4 && run.HasMixedCase() && after.IndexOf(End) >= 0;
     }
 
     private static int SkipSpace(ReadOnlySpan<char> text, int at)

@@ -18,7 +18,9 @@ internal static class SeedPhrases
         }
 
         Span<Word> recent = stackalloc Word[Words];
-        var (count, lastEnd, start, end) = (0, 0, 0, 0);
+        var count = 0;
+        var lastEnd = 0;
+        var found = default(Finding);
         for (var at = 0; at < text.Length;)
         {
             if (!IsLetter(text[at]))
@@ -28,24 +30,24 @@ internal static class SeedPhrases
                 continue;
             }
 
-            var word = new Word(at, at = text.Skip(at, IsLetter), NotLookedUp);
+            var word = new Word(at, WordEnd(text, at), NotLookedUp);
             count = word.Start - lastEnd > LongestGap ? 0 : count;
-            lastEnd = at;
+            lastEnd = at = word.End;
             recent[count % Words] = word;
             count = HasLength(text[word.Start..at]) && !IsProse(text[word.Start..at]) ? count + 1 : 0;
             if (count >= Words && Match(text, recent) is { End: > 0 } phrase)
             {
-                if (phrase.Start > end)
+                if (phrase.Start > found.End)
                 {
-                    findings.Add(start, end);
-                    start = phrase.Start;
+                    findings.Add(found.Start, found.End);
+                    found = phrase;
                 }
 
-                end = Math.Max(end, phrase.End);
+                found = found with { End = Math.Max(found.End, phrase.End) };
             }
         }
 
-        findings.Add(start, end);
+        findings.Add(found.Start, found.End);
     }
 
     /// <summary>Whether an argument or array element could be one word of a phrase.</summary>
@@ -57,7 +59,8 @@ internal static class SeedPhrases
         var words = items.Select(item => CouldBeWord(item) ? item : ";").ToArray();
         var findings = default(Findings);
         Find(string.Join(' ', words), ref findings);
-        var (index, offset) = (0, 0);
+        var index = 0;
+        var offset = 0;
         foreach (var phrase in findings.Items)
         {
             for (; offset < phrase.End; offset += words[index++].Length + 1)
@@ -70,9 +73,22 @@ internal static class SeedPhrases
         }
     }
 
+    // Every letter of every text passes here, so it calls no delegate.
+    private static int WordEnd(ReadOnlySpan<char> text, int at)
+    {
+        while (at < text.Length && IsLetter(text[at]))
+        {
+            at++;
+        }
+
+        return at;
+    }
+
     private static Finding Match(ReadOnlySpan<char> text, Span<Word> words)
     {
-        var (missedOnce, missedTwice) = (0, 0);
+        // One bit for each language.
+        var missedOnce = 0;
+        var missedTwice = 0;
         foreach (ref var word in words)
         {
             if (word.Languages == NotLookedUp)
@@ -88,12 +104,14 @@ internal static class SeedPhrases
             }
         }
 
-        var (start, end) = (int.MaxValue, 0);
+        var start = int.MaxValue;
+        var end = 0;
         foreach (var word in words)
         {
             if ((word.Languages & ~missedTwice) != 0)
             {
-                (start, end) = (Math.Min(start, word.Start), Math.Max(end, word.End));
+                start = Math.Min(start, word.Start);
+                end = Math.Max(end, word.End);
             }
         }
 

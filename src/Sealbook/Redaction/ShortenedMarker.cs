@@ -12,7 +12,14 @@ internal static class ShortenedMarker
     public static void Write(JsonBuffer output, bool inObject, int count, int size)
     {
         var note = string.Create(CultureInfo.InvariantCulture, $"{count} more left out, {size} bytes in all");
-        _ = inObject ? output.Add(Name, note) : output.String($"{Name} {note}");
+        if (inObject)
+        {
+            output.Add(Name, note);
+        }
+        else
+        {
+            output.String($"{Name} {note}");
+        }
     }
 
     /// <summary>Whether the JSON is a marker and nothing else, left by an earlier redaction.</summary>

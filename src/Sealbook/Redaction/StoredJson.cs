@@ -17,15 +17,13 @@ internal struct StoredJson(Redactor redactor, JsonBuffer output, int inputSize) 
     private readonly int _start = output.Length;
     private int _memberStart;
 
-    public readonly void Open(bool isObject) => _ = isObject ? output.StartObject() : output.StartArray();
+    public readonly void Open(bool isObject) => output.Open(isObject);
 
-    public readonly void Close(bool isObject) => _ = isObject ? output.EndObject() : output.EndArray();
+    public readonly void Close(bool isObject) => output.Close(isObject);
 
     public readonly string? Name(scoped ReadOnlySpan<char> name, ref KeySet siblings)
     {
-        // A number from an earlier redaction is no part of the key.
-        var number = name is [.., ')'] ? name.SkipBack(name.Length - 1, char.IsAsciiDigit) - 2 : -1;
-        number = number >= 0 && name.Length - number <= 9 && name[number..].StartsWith(" (") ? number : name.Length;
+        var number = NumberStart(name);
         var key = redactor.Prepare(name[..number], default);
         var start = output.Length;
         var stored = key.SequenceEqual(name[..number]) ? null : string.Concat(key, name[number..]);
@@ -45,15 +43,27 @@ internal struct StoredJson(Redactor redactor, JsonBuffer output, int inputSize) 
 
     public readonly void Text(scoped ReadOnlySpan<char> text, NameInfo context) => output.String(redactor.Prepare(text, context));
 
-    public readonly void Literal(ReadOnlySpan<byte> json) => _ = json.Length <= LongestNumber
-        ? output.Value(json)
-        : output.String(redactor.Prepare(Encoding.ASCII.GetString(json), default));
+    public readonly void Literal(ReadOnlySpan<byte> json)
+    {
+        if (json.Length <= LongestNumber)
+        {
+            output.Value(json);
+            return;
+        }
+
+        output.String(redactor.Prepare(Encoding.ASCII.GetString(json), default));
+    }
 
     public bool HasRoom(int depth)
     {
-        _memberStart = depth == 1 ? output.Length : _memberStart;
         var used = output.Length - _start;
-        return depth == 1 ? used < Room : used < NestedRoom || output.Length - _memberStart < RoomPerLateMember;
+        if (depth == 1)
+        {
+            _memberStart = output.Length;
+            return used < Room;
+        }
+
+        return used < NestedRoom || output.Length - _memberStart < RoomPerLateMember;
     }
 
     public readonly void LeaveOut(bool inObject, int count, ReadOnlySpan<byte> items)
@@ -66,5 +76,17 @@ internal struct StoredJson(Redactor redactor, JsonBuffer output, int inputSize) 
         {
             ShortenedMarker.Write(output, inObject, count, inputSize);
         }
+    }
+
+    /// <summary>Where the number from an earlier redaction starts, which is no part of the key, or else the key's end.</summary>
+    private static int NumberStart(ReadOnlySpan<char> name)
+    {
+        if (name is not [.., ')'])
+        {
+            return name.Length;
+        }
+
+        var start = name.SkipBack(name.Length - 1, char.IsAsciiDigit) - 2;
+        return start >= 0 && name.Length - start <= 9 && name[start..].StartsWith(" (") ? start : name.Length;
     }
 }

@@ -153,10 +153,14 @@ internal static class TokenShapes
         }
 
         var dot = noJwtBefore = text.Skip(at, static c => c == '=' || Chars.IsBase64Url(c));
-        return dot - at >= 10 && (text[dot..].StartsWith(".ey") || (text[at + 2] == 'J' && text[dot..].Window(0, 24) is
-            ['.', .. { Length: 23 } next] && next.All(IsDotted)))
-            ? text.SkipBack(text.Skip(dot, IsDotted), static c => c == '.')
-            : 0;
+        if (dot - at < 10)
+        {
+            return 0;
+        }
+
+        var hasJsonClaims = text[dot..].StartsWith(".ey");
+        var hasEncryptedPart = text[at + 2] == 'J' && text.Window(dot, 24) is ['.', .. { Length: 23 } next] && next.All(IsDotted);
+        return hasJsonClaims || hasEncryptedPart ? text.SkipBack(text.Skip(dot, IsDotted), static c => c == '.') : 0;
     }
 
     private static int Telegram(ReadOnlySpan<char> text, ref int start)
