@@ -24,6 +24,48 @@ public sealed class VerifyTests : IDisposable
         _shell.Script("set -o pipefail; sealbook verify | true").Exits(1);
     }
 
+    [Fact]
+    public async Task Nothing_vouches_for_an_edited_record_even_when_its_old_hash_is_cached()
+    {
+        await _shell.AppendAsync(3);
+        _shell.Script("sealbook rotate && sealbook checkpoint && sealbook export").Exits();
+
+        TestLog.Rewrite(_shell.Files[0], TestLog.LinesOf(_shell.Files[0]).Select(line => line.Replace("tool-1", "tool-X")));
+
+        var refused = _shell.Run("checkpoint").Exits(1);
+        Assert.Equal("", refused.Out);
+        Assert.Contains("seq 2: this record was changed", refused.Error);
+        Assert.Contains("tool-2", _shell.Run("export").Exits(1).Out);
+        _shell.Run("export", "--chunk-size", "1", "--output", "chunks").Exits(1);
+        _shell.Run("prove", "2").Exits(1);
+    }
+
+    [Fact]
+    public async Task Verify_takes_what_the_other_commands_print_as_JSON_and_checks_what_stands_beside_the_signed_text()
+    {
+        await _shell.AppendAsync(2);
+        _shell.Script("""
+            set -e; sealbook prove 1 --format json | jq . >proof; sealbook checkpoint --format json >old
+            sealbook signer show --format json >key; jq '.seq = 2' proof >renumbered; jq '.size = 9' old >resized
+            """).Exits();
+
+        Assert.Contains("record 1 is in log", _shell.Run("verify", "proof", "--vkey", "key").Exits().Out);
+        Assert.Contains("extends the checkpoint of 3", _shell.Run("verify", "--checkpoint", "old", "--vkey", "key").Exits().Out);
+        Assert.Contains("\"seq\" is not what", _shell.Run("verify", "renumbered").Exits(1).Out);
+        Assert.Contains("\"size\" is not what", _shell.Run("verify", "--checkpoint", "resized").Exits(2).Error);
+    }
+
+    [Theory]
+    [InlineData("export --format bundle", "iconv -f utf-8 -t cp1252")]
+    [InlineData("export --format bundle", "iconv -f cp437 -t utf-8")]
+    [InlineData("prove 1", "sed s/\u2014/?/")]
+    public async Task A_file_that_has_been_through_a_legacy_code_page_is_not_called_tampered(string command, string save)
+    {
+        await _shell.AppendAsync(new ToolCall("caf\u00E9"));
+
+        Assert.Contains("legacy code page", _shell.Script($"sealbook {command} | {save} | sealbook verify -").Exits(2).Error);
+    }
+
     [Theory]
     [InlineData("verify")]
     [InlineData("checkpoint")]

@@ -52,14 +52,37 @@ internal static class ExportCommand
         // A reader that went away has not had these rows, so it must not be handed a cursor that is past them.
         Output.Flush();
         Report(page, format, parsed);
+
+        // A bundle proves each of its rows, and checking the rest of the log for every page would cost too much.
+        if (format != ExportFormat.Bundle && Limit.Of(parsed) is null && parsed.GivenServer() is null)
+        {
+            RequireUnchanged(parsed, page.StartSeq);
+        }
+
         return ExitCode.Done;
+    }
+
+    // The rows are written first, since they may be all that is left of a damaged log.
+    private static void RequireUnchanged(ParseResult parsed, long firstSeq)
+    {
+        using var site = parsed.SiteForReading();
+        if (RangeCheck.From(site, firstSeq) is { } damage)
+        {
+            throw new AuditException(
+                ErrorCodes.LogDamaged, $"the exported part of the log is not what was signed ({damage}); run `sealbook verify`");
+        }
     }
 
     private static ExportFormat FormatOf(ParseResult parsed)
     {
         var implied = parsed.GetValue(ChunkSize) is null ? Path.GetExtension(parsed.GetValue(Target))?.TrimStart('.') : "json";
-        return EnumText.TryParse(parsed.GetValue(Format) ?? implied, out ExportFormat format) ? format
-            : parsed.GetValue(Format) is null ? ExportFormat.Jsonl
+        if (EnumText.TryParse(parsed.GetValue(Format) ?? implied, out ExportFormat format))
+        {
+            return format;
+        }
+
+        return parsed.GetValue(Format) is null
+            ? ExportFormat.Jsonl
             : throw AuditException.Invalid($"--format must be {EnumText.TableOf<ExportFormat>().Choices}");
     }
 
@@ -76,12 +99,19 @@ internal static class ExportCommand
             ? throw AuditException.Invalid("--chunk-size needs --output with a folder")
             : Destination.OutsideLog(path!, parsed.Folder());
 
+        if (File.Exists(folder))
+        {
+            throw AuditException.Invalid($"--output {path} is a file, and chunks need a folder");
+        }
+
         // Chunks left by a longer export would pass for the end of this one.
-        var problem = File.Exists(folder) ? "is a file, and chunks need a folder"
-            : OpenFile.NamesIn(folder).Exists(name => name.StartsWith($"{ChunkPrefix}0", StringComparison.Ordinal))
-                ? "holds the chunks of an earlier export; move them away, or name another folder"
-            : null;
-        Disk.Real.EnsureFolder(problem is null ? folder : throw AuditException.Invalid($"--output {path} {problem}"));
+        if (OpenFile.NamesIn(folder).Exists(name => name.StartsWith($"{ChunkPrefix}0", StringComparison.Ordinal)))
+        {
+            throw AuditException.Invalid(
+                $"--output {path} holds the chunks of an earlier export; move them away, or name another folder");
+        }
+
+        Disk.Real.EnsureFolder(folder);
         return folder;
     }
 
@@ -94,14 +124,18 @@ internal static class ExportCommand
         string log)
     {
         var extension = format == ExportFormat.Ocsf ? "ocsf.jsonl" : format.Word();
-        for (var (number, rows) = (1, 0L); ; number++)
+        var rows = 0L;
+        long? startSeq = null;
+        for (var number = 1; ; number++)
         {
             var path = Path.Combine(folder, $"{ChunkPrefix}{number:0000}.{extension}");
             var page =
                 Destination.Write(path, log, sink => export.WritePage(sink, Math.Min(size, limit - rows), isCounted: true));
-            if ((rows += page.Rows) == limit || page.NextCursor is null)
+            rows += page.Rows;
+            startSeq ??= page.StartSeq;
+            if (rows == limit || page.NextCursor is null)
             {
-                return page with { Rows = rows };
+                return page with { Rows = rows, StartSeq = startSeq.Value };
             }
         }
     }

@@ -71,11 +71,19 @@ internal static class VerifyCommand
                     return AskServer(parsed, asJson);
                 }
 
-                var report = path is null ? VerifyLog(parsed, folder: null)
-                    : FolderOf(path) is { } folder ? VerifyLog(parsed, folder)
-                    : VerifyFile(parsed, new Input(path), asJson);
+                var report = Verify(parsed, path, asJson);
                 return VerdictView.Print(JsonText.Parse(Encoding.UTF8.GetBytes(report.ToJson())), asJson);
             });
+
+    private static VerificationReport Verify(ParseResult parsed, string? path, bool asJson)
+    {
+        if (path is null)
+        {
+            return VerifyLog(parsed, folder: null);
+        }
+
+        return FolderOf(path) is { } folder ? VerifyLog(parsed, folder) : VerifyFile(parsed, new Input(path), asJson);
+    }
 
     private static int AskServer(ParseResult parsed, bool asJson)
     {
@@ -91,11 +99,16 @@ internal static class VerifyCommand
         return VerdictView.Print(report, asJson);
     }
 
-    // People point at the log's file as readily as at its folder.
-    private static string? FolderOf(string path) =>
-        path != "-" && !Input.IsFile(path) ? path
-        : Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Paths.Absolute(path))
-        : null;
+    private static string? FolderOf(string path)
+    {
+        if (path != "-" && !Input.IsFile(path))
+        {
+            return path;
+        }
+
+        // People point at the log's file as readily as at its folder.
+        return Path.GetFileName(path) == Storage.Files.LogFolder.ActiveName ? Path.GetDirectoryName(Paths.Absolute(path)) : null;
+    }
 
     // Every key has a plus sign, and no white space.
     private static string? GivenVkey(ParseResult parsed) =>
@@ -121,11 +134,8 @@ internal static class VerifyCommand
 
     private static VerificationReport VerifyFile(ParseResult parsed, Input input, bool asJson)
     {
-        if (
-            new Option[] { Checkpoint, MinKeep, MinWhole }.FirstOrDefault(option =>
-                parsed.GetResult(option) is { Implicit: false }
-            ) is
-            { } unusable)
+        Option[] forLogs = [Checkpoint, MinKeep, MinWhole];
+        if (Array.Find(forLogs, option => parsed.GetResult(option) is { Implicit: false }) is { } unusable)
         {
             throw AuditException.Invalid($"{unusable.Name} needs the whole log, and {input.Name} is a file");
         }

@@ -130,7 +130,7 @@ internal sealed class BundleCheck(LineReader lines, string name)
         Require(signers.StartsWith(BundleWriter.SignersLabel, StringComparison.Ordinal), "its second line must name the signers");
         var keys = SignerTrail.Read(JsonText.Parse(Encoding.UTF8.GetBytes(signers[BundleWriter.SignersLabel.Length..])));
         Require(signers == BundleWriter.SignersLine(keys), "the line of signers has been edited");
-        var note = SignedNote.Parse($"{Next()}\n{Next()}\n{Next()}\n{Next()}\n{Next()}\n");
+        var note = SignedNote.Parse($"{Next()}\n{Next()}\n{Next()}\n{Next()}\n{Next(isSignature: true)}\n");
         Require(note.Signatures.Count == 1 && Next().Length == 0, "the checkpoint must have one signature, then an empty line");
         return (keys, note);
     }
@@ -195,9 +195,14 @@ internal sealed class BundleCheck(LineReader lines, string name)
         return isInOrder;
     }
 
-    private string Next()
+    private string Next(bool isSignature = false)
     {
         Require(lines.MoveNext(), "it is cut short");
+        if (isSignature)
+        {
+            UserInput.RequireOwnDash(lines.Current);
+        }
+
         Require(Utf8.IsValid(lines.Current), "it is not UTF-8");
         return Encoding.UTF8.GetString(lines.Current.TrimEnd(" \r"u8));
     }

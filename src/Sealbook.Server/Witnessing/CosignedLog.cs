@@ -26,7 +26,8 @@ internal sealed record CosignedLog(IReadOnlyList<string> Keys, long Size, Hash R
             }
 
             var json = JsonText.Parse(content);
-            var (keys, last) = (json.Texts("keys"), Checkpoint.Parse(SignedNote.Parse(json.Text("checkpoint")).Text));
+            var keys = json.Texts("keys");
+            var last = Checkpoint.Parse(SignedNote.Parse(json.Text("checkpoint")).Text);
             return new CosignedLog(keys.Contains(configuredVkey) ? keys : [configuredVkey], last.Size, last.Root);
         }
         catch (Exception error) when (error.IsShapeError())

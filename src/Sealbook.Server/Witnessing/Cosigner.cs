@@ -19,7 +19,7 @@ internal sealed class Cosigner : IDisposable
 {
     private readonly string _folder;
     private readonly AuditLogOptions _options;
-    private readonly Dictionary<string, string> _logs;
+    private readonly ListedLogs _logs;
     private readonly Ed25519Signer _signer;
 
     /// <summary>The first use makes the key.</summary>
@@ -28,8 +28,9 @@ internal sealed class Cosigner : IDisposable
     {
         var name = site.Settings.Cosigner.Name ?? throw new AuditException(
             ErrorCodes.SettingsInvalid, "to be a witness, add a [cosigner] table with a name such as \"witness.example.com\"");
-        (_folder, _options) = (Path.Combine(site.ConfigFolder, "cosigner"), site.Options);
-        _logs = site.Settings.Cosigner.Logs.ToDictionary(SealKey.NameOf);
+        _folder = Path.Combine(site.ConfigFolder, "cosigner");
+        _options = site.Options;
+        _logs = new ListedLogs(site.Settings.Cosigner.Logs, _folder, _options.Disk);
         _options.Disk.EnsureFolder(_folder);
         using var turn = Lock();
         var seed = ReadOrCreateSeed(Path.Combine(_folder, "key.hex"));
@@ -48,7 +49,8 @@ internal sealed class Cosigner : IDisposable
         {
             var request = WitnessRequest.Parse(body);
             var trail = signers is null ? null : WitnessRequest.ParseSigners(signers);
-            return _logs.TryGetValue(request.Checkpoint.Origin, out var vkey)
+            using var turn = Lock();
+            return _logs.VkeyFor(request) is { } vkey
                 ? Decide(request, trail, vkey)
                 : new WitnessReply(WitnessReply.UnknownLog, "this witness does not know that log\n");
         }
@@ -62,20 +64,30 @@ internal sealed class Cosigner : IDisposable
 
     private static WitnessReply? Objection(WitnessRequest request, CosignedLog held)
     {
-        var (old, next) = (request.OldSize, request.Checkpoint);
+        var old = request.OldSize;
+        var next = request.Checkpoint;
+        if (old > next.Size)
+        {
+            return new(WitnessReply.Malformed, "the old size is above the checkpoint's\n");
+        }
+
+        if (old != held.Size)
+        {
+            return new(WitnessReply.OtherSize, string.Create(CultureInfo.InvariantCulture, $"{held.Size}\n"));
+        }
+
         var isConsistent = old == 0
             ? request.Proof.Count == 0 && (next.Size > 0 || next.Root == MerkleTree.EmptyRoot)
             : MerkleTree.CheckConsistency(old, held.Root, next.Size, next.Root, request.Proof);
-        return old > next.Size ? new(WitnessReply.Malformed, "the old size is above the checkpoint's\n")
-            : old != held.Size ? new(WitnessReply.OtherSize, string.Create(CultureInfo.InvariantCulture, $"{held.Size}\n"))
-            : !isConsistent ? new(WitnessReply.Inconsistent, "the checkpoint does not extend the one that was cosigned before\n")
-            : null;
+        return isConsistent
+            ? null
+            : new(WitnessReply.Inconsistent, "the checkpoint does not extend the one that was cosigned before\n");
     }
 
     private WitnessReply Decide(WitnessRequest request, KeyHistory? trail, string configuredVkey)
     {
-        var (next, path) = (request.Checkpoint, Path.Combine(_folder, CosignatureStore.NameFor(request.Checkpoint.Origin)));
-        using var turn = Lock();
+        var next = request.Checkpoint;
+        var path = _logs.PathOf(next.Origin);
         var held = CosignedLog.Read($"{path}.json", configuredVkey);
         var followed = trail is null ? held : held.Follow(trail, next.Size);
         if (request.Note.VerifiedBy(VerifierKey.Parse(followed.Vkey)) is null)
@@ -111,7 +123,8 @@ internal sealed class Cosigner : IDisposable
 
     private NoteSignature Cosign(SignedNote note)
     {
-        var (time, stamp) = (_options.TimeProvider.GetUtcNow().ToUnixTimeSeconds(), new byte[sizeof(long)]);
+        var time = _options.TimeProvider.GetUtcNow().ToUnixTimeSeconds();
+        var stamp = new byte[sizeof(long)];
         BinaryPrimitives.WriteInt64BigEndian(stamp, time);
         return new NoteSignature(Key.Name, Key.Id, [.. stamp, .. _signer.Sign(note.CosignedMessage(time))]);
     }
@@ -120,7 +133,8 @@ internal sealed class Cosigner : IDisposable
     {
         if (KeyFile.ReadSecret(path) is not { } seed)
         {
-            KeyFile.WriteSecret(_options.Disk, path, seed = RandomNumberGenerator.GetBytes(32));
+            seed = RandomNumberGenerator.GetBytes(32);
+            KeyFile.WriteSecret(_options.Disk, path, seed);
             _options.Disk.SyncFoldersAbove(_folder);
         }
 

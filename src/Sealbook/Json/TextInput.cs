@@ -58,6 +58,11 @@ internal static class TextInput
         }
     }
 
+    /// <summary>For a signed text, which saving it again cannot mend.</summary>
+    public static AuditException LegacyCodePage() => AuditException.Invalid(
+        "the text is not UTF-8 or UTF-16, or was not always: it has been saved or piped in a legacy code page such as "
+        + "Windows-1252; get it again as UTF-8");
+
     private static Encoding? Detect(ReadOnlySpan<byte> start) => start switch
     {
         [0xFF, 0xFE, 0, 0] or [not 0, 0, 0, 0] => Encoding.UTF32,

@@ -32,26 +32,25 @@ internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList
     /// <exception cref="FormatException">It does, and the rest is malformed.</exception>
     public static ProofText Parse(string text, string header, string positionName)
     {
-        var parts = UserInput.Tidy(text).Split("\n\n", 2);
+        var parts = UserInput.NoteText(UserInput.Parse("the proof", () => UserInput.Unwrap(text, "proof"))).Split("\n\n", 2);
         var lines = parts[0].Split('\n');
         if (lines[0] != header)
         {
             throw AuditException.Invalid($"this is not a proof or a bundle: a proof's first line is {header}");
         }
 
-        return
-            parts.Length == 2
-            && lines is [_, var extra, var position, .. { Length: <= MaxPathLength } path]
-            && extra.Split(' ') is ["extra", var encoded]
-            && StrictBase64.Decode(encoded) is { } json
-            && position.Split(' ') is [var name, var number]
-            && name == positionName
-            ? new ProofText(
-                JsonText.Parse(json),
-                Checkpoint.ParseCount(number),
-                [.. path.Select(Hash.Parse)],
-                SignedNote.Parse(parts[1]))
-            : throw new FormatException(
-                $"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
+        if (parts.Length < 2 || lines is not [_, var extra, var position, .. { Length: <= MaxPathLength } path]
+            || StrictBase64.Decode(ValueOf(extra, "extra")) is not { } json || ValueOf(position, positionName) is not { } number)
+        {
+            throw new FormatException($"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
+        }
+
+        var proof = new ProofText(
+            JsonText.Parse(json), Checkpoint.ParseCount(number), [.. path.Select(Hash.Parse)], SignedNote.Parse(parts[1]));
+        UserInput.RequireClaims(text, ("seq", number), ("old", number), ("size", $"{proof.Checkpoint.Size}"));
+        return proof;
     }
+
+    private static string? ValueOf(string line, string name) =>
+        line.Split(' ') is [var found, var value] && found == name ? value : null;
 }

@@ -12,17 +12,27 @@ internal sealed record NoteSignature(string Name, uint KeyId, byte[] Bytes)
     /// <summary>When a cosigner signed, in Unix seconds.</summary>
     public long CosignedAt => BinaryPrimitives.ReadInt64BigEndian(Bytes);
 
-    public static NoteSignature Parse(string line) =>
-        line.StartsWith(Dash, StringComparison.Ordinal) && line[Dash.Length..].Split(' ') is [var name, var encoded]
-        && SignedNote.IsValidName(name) && StrictBase64.Decode(encoded) is { Length: > sizeof(uint) } blob
-            ? new NoteSignature(name, BinaryPrimitives.ReadUInt32BigEndian(blob), blob[sizeof(uint)..])
-            : throw new FormatException("a signature line is malformed");
+    public static NoteSignature Parse(string line) => TryParse(line) ?? throw new FormatException("a signature line is malformed");
+
+    public static bool IsLine(string line) => TryParse(line) is not null;
 
     public string Format()
     {
         var id = new byte[sizeof(uint)];
         BinaryPrimitives.WriteUInt32BigEndian(id, KeyId);
         return $"{Dash}{Name} {Convert.ToBase64String([.. id, .. Bytes])}\n";
+    }
+
+    private static NoteSignature? TryParse(string line)
+    {
+        if (!line.StartsWith(Dash, StringComparison.Ordinal) || line[Dash.Length..].Split(' ') is not [var name, var encoded])
+        {
+            return null;
+        }
+
+        return SignedNote.IsValidName(name) && StrictBase64.Decode(encoded) is { Length: > sizeof(uint) } blob
+            ? new NoteSignature(name, BinaryPrimitives.ReadUInt32BigEndian(blob), blob[sizeof(uint)..])
+            : null;
     }
 }
 

@@ -62,9 +62,18 @@ internal sealed class WitnessAudit(
         report = report with { Notes = [.. report.Notes, .. objections, .. Ignored(report.Origin)] };
         var vouchers = Vouchers(report.Origin);
         var recent = vouchers.FindAll(voucher => !(now - voucher.At > policy.MaxAge));
-        return policy.Witnesses.Count == 0 ? report
-            : Furthest(recent) is { } quorum ? Witnessed(report, quorum)
-            : policy.IsRequired ? report with { WitnessedRecords = 0, Checked = [], Damage = Shortfall(vouchers, recent, wayOut) }
+        if (policy.Witnesses.Count == 0)
+        {
+            return report;
+        }
+
+        if (Furthest(recent) is { } quorum)
+        {
+            return Witnessed(report, quorum);
+        }
+
+        return policy.IsRequired
+            ? report with { WitnessedRecords = 0, Checked = [], Damage = Shortfall(vouchers, recent, wayOut) }
             : report with { WitnessedRecords = 0, Notes = [.. report.Notes, $"no witness has cosigned it; {wayOut}"] };
     }
 
@@ -120,6 +129,11 @@ internal sealed class WitnessAudit(
         {
             yield return $"not counted: {ReportWriter.Count(unknown, "checkpoint")} with no valid cosignature by a witness that "
                 + "you trust; pass witnesses' keys with --witness";
+        }
+
+        if (policy.Unchecked.Count > 0)
+        {
+            yield return $"not counted, since only Ed25519 cosignatures can be checked: {string.Join(", ", policy.Unchecked)}";
         }
 
         if (malformed.Count > 0)

@@ -10,6 +10,9 @@ internal sealed record Quorum(int Needed, IReadOnlyList<Quorum> Members, Verifie
 {
     public static Quorum None { get; } = new(0, []);
 
+    /// <summary>A witness whose cosignature cannot be checked.</summary>
+    public static Quorum Never { get; } = new(1, []);
+
     public static Quorum Of(VerifierKey key) => new(1, [], key);
 
     public bool IsMetBy(IReadOnlyCollection<VerifierKey> cosigners) =>
@@ -21,6 +24,9 @@ internal sealed record WitnessPolicy(IReadOnlyList<VerifierKey> Witnesses, Quoru
 {
     /// <summary>A cosignature that is older counts for nothing.</summary>
     public TimeSpan? MaxAge { get; init; }
+
+    /// <summary>The names of the listed witnesses whose keys are of another algorithm.</summary>
+    public IReadOnlyList<string> Unchecked { get; init; } = [];
 
     public bool IsRequired => Quorum.Needed > 0;
 
@@ -47,8 +53,8 @@ internal sealed record WitnessPolicy(IReadOnlyList<VerifierKey> Witnesses, Quoru
     {
         var isGiven = options.Witnesses.Count > 0;
         var keys = (isGiven ? options.Witnesses.Select(Given) : settings.Witnesses.Select(witness => witness.Vkey)).ToList();
-        var needed = options.Quorum
-            ?? (isGiven ? keys.Count : Math.Max(settings.Witnessing.Quorum, options.WitnessedWithin is null ? 0 : 1));
+        var leastInSettings = Math.Max(settings.Witnessing.Quorum, options.WitnessedWithin is null ? 0 : 1);
+        var needed = options.Quorum ?? (isGiven ? keys.Count : leastInSettings);
         if (keys.Exists(key => keys.Count(other => WitnessKeys.AreSame(key, other)) > 1))
         {
             throw AuditException.Invalid("one witness key is given twice, and would count twice");
@@ -62,8 +68,11 @@ internal sealed record WitnessPolicy(IReadOnlyList<VerifierKey> Witnesses, Quoru
                 + "give keys with --witness, or in [[witness]] tables");
     }
 
-    private static string Given(string text) =>
-        UserInput.Tidy(text).Trim() is var vkey && WitnessKeys.ProblemWith(vkey, VerifierKey.CosignerType) is { } problem
+    private static string Given(string text)
+    {
+        var vkey = UserInput.Parse("a witness key", () => UserInput.KeyText(text));
+        return WitnessKeys.ProblemWith(vkey, VerifierKey.CosignerType) is { } problem
             ? throw AuditException.Invalid($"a witness key {problem}")
             : vkey;
+    }
 }

@@ -49,8 +49,11 @@ internal sealed class WitnessClient(string url, VerifierKey key, SignedTree tree
         }
     }
 
-    private static WitnessException Fork(long size) =>
-        new($"it refused: the log does not extend the {size:N0} records that it cosigned before", isConflict: true);
+    private static WitnessException Fork(long size)
+    {
+        var earlier = size > 0 ? $"the {size:N0} records that" : "what";
+        return new($"it refused: the log does not extend {earlier} it cosigned before", isConflict: true);
+    }
 
     private async Task<SignedNote> NegotiateAsync(HttpClient http, long oldSize, CancellationToken cancellation)
     {
@@ -62,6 +65,9 @@ internal sealed class WitnessClient(string url, VerifierKey key, SignedTree tree
             {
                 case WitnessReply.Cosigned:
                     return Cosigned(reply.Body);
+                case WitnessReply.OtherSize when string.IsNullOrWhiteSpace(reply.Body):
+                    // Some witnesses answer two roots of one size like this.
+                    throw Fork(oldSize);
                 case WitnessReply.OtherSize:
                     oldSize = HeldSize(reply.Body, oldSize);
                     break;

@@ -140,6 +140,36 @@ public sealed class CosignerTests : IAsyncLifetime
             next with { Note = SignedNote.Of(next.Note.Text, (VerifierKey)key.Key, key.Sign(next.Checkpoint.ToUtf8())) };
     }
 
+    [Fact]
+    public void A_log_whose_origin_is_not_its_keys_name_is_cosigned_and_its_key_speaks_for_no_other()
+    {
+        using Ed25519Signer key = new("sum.example", new byte[32]), other = new("other.example", [1, .. new byte[31]]);
+        using var witness = new WitnessHome($"{key.Key.Vkey}\", \"{other.Key.Vkey}");
+
+        Assert.Equal(200, witness.Ask(Foreign(key, "a database tree")).Status);
+
+        using var restarted = witness.Open();
+        Assert.Equal(new WitnessReply(409, "1\n"), restarted.Answer(Foreign(key, "a database tree").Format(), null));
+        Assert.Equal(404, witness.Ask(Foreign(key, "another tree")).Status);
+        Assert.Equal(403, witness.Ask(Foreign(key, "other.example")).Status);
+        Assert.Equal(403, witness.Ask(Foreign(other, "a database tree")).Status);
+    }
+
+    [Fact]
+    public void The_settings_can_give_one_key_several_origins()
+    {
+        using var key = new Ed25519Signer("shards.example", new byte[32]);
+        using var witness = new WitnessHome($"{key.Key.Vkey} shard - 1\", \"{key.Key.Vkey} shard - 2");
+
+        Assert.Equal([404, 200, 200], "321".Select(shard => witness.Ask(Foreign(key, $"shard - {shard}")).Status));
+    }
+
+    private static WitnessRequest Foreign(Ed25519Signer key, string origin)
+    {
+        var checkpoint = new Checkpoint(origin, 1, MerkleTree.Leaf([]));
+        return new WitnessRequest(0, [], SignedNote.Of(checkpoint.Text, key.Key, key.Sign(checkpoint.ToUtf8())));
+    }
+
     private WitnessRequest Request(long oldSize) => WitnessHome.RequestOf(_log, oldSize);
 
     private string StateFile(string pattern) =>

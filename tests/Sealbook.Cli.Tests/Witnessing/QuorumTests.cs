@@ -70,6 +70,31 @@ public sealed class QuorumTests : IAsyncLifetime
         Assert.Contains(cause, Assert.Throws<AuditException>(() => _log.Verify(new() { WitnessPolicy = Policy(rules) })).Message);
 
     [Fact]
+    public void A_key_of_another_algorithm_may_be_listed_and_never_counts()
+    {
+        var mlDsa = $"pq.example+0a1b2c3d+{Convert.ToBase64String([6, .. new byte[1312]])}";
+        VerificationReport Verify(string rules) =>
+            _log.Verify(new() { WitnessPolicy = Policy($"log {mlDsa}\nwitness pq {mlDsa}\n{rules}") });
+
+        var report = Verify("group g 2 pq a b\nquorum g");
+
+        Assert.Equal((Verdict.Intact, 5), (report.Verdict, report.WitnessedRecords));
+        Assert.Contains(report.Notes, note => note.EndsWith("can be checked: pq.example", StringComparison.Ordinal));
+        Assert.Equal(DamageKind.Unwitnessed, Verify("group g any pq c\nquorum g").Damage?.Kind);
+        Assert.Contains("not Ed25519", Assert.Throws<AuditException>(() => Verify("group g all pq b\nquorum g")).Message);
+        Assert.Throws<AuditException>(() => _log.Verify(new() { WitnessPolicy = $"log {mlDsa}\nquorum none" }));
+    }
+
+    [Fact]
+    public void A_witness_that_answers_409_with_no_size_has_seen_a_fork()
+    {
+        using var witness = new WebhookListener { Answer = _ => 409 };
+        _log.WriteSettings($"[[witness]]\nurl = \"{witness.Url}\"\nvkey = \"{Keys[1]}\"");
+
+        Assert.Contains("does not extend the 7 records", _log.Run("witness", "sync").Exits(1).Out);
+    }
+
+    [Fact]
     public void One_key_cannot_count_twice_under_two_names()
     {
         var twin = new Sealing.VerifierKey("twin", 4, Convert.FromBase64String(Keys[1].Split('+', 3)[2]).AsSpan(1)).Vkey;
