@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Proofs;

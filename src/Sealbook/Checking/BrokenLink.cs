@@ -63,10 +63,12 @@ internal static class BrokenLink
         edge.Append(leaf);
         var isSigned =
             key?.Verify(new Checkpoint(report.Opening.Origin, edge.Size, edge.Root()).ToUtf8(), record.Signature()) == true;
-        return isSigned
-            || (
-                lines.MoveNext()
-                && RecordLine.TryParse(lines.Current, out var next)
-                && (next.Form == RecordForm.Stub || next.Prev == leaf));
+        if (isSigned)
+        {
+            return true;
+        }
+
+        return lines.MoveNext() && RecordLine.TryParse(lines.Current, out var next)
+            && (next.Form == RecordForm.Stub || next.Prev == leaf);
     }
 }

@@ -46,8 +46,14 @@ public enum DamageKind
 /// <summary>The first thing that is wrong with a log.</summary>
 public sealed class Damage
 {
-    internal Damage(DamageKind kind, long? seq, string message, string? file = null, long? line = null) =>
-        (Kind, Seq, Message, File, Line) = (kind, seq, message, file, line);
+    internal Damage(DamageKind kind, long? seq, string message, string? file = null, long? line = null)
+    {
+        Kind = kind;
+        Seq = seq;
+        Message = message;
+        File = file;
+        Line = line;
+    }
 
     /// <summary>The kind of damage.</summary>
     public DamageKind Kind { get; }
@@ -69,7 +75,12 @@ public sealed class Damage
 
     internal static string Describe(long? seq, string? file, long? line, string message)
     {
-        var place = file is null ? "" : line is null ? $" ({file})" : $" ({file}, line {line})";
+        var place = (file, line) switch
+        {
+            (null, _) => "",
+            (_, null) => $" ({file})",
+            _ => $" ({file}, line {line})",
+        };
         return seq is null ? message + place : $"seq {seq}{place}: {message}";
     }
 

@@ -24,9 +24,17 @@ internal static class LineDiagnosis
             _ => "the line is not a well-formed record",
         };
 
-    public static string OfOpening(ReadOnlySpan<byte> line) => line.IsEmpty ? "the file is empty, or starts with a blank line"
-        : RecordLine.TryParse(line, out _) ? "the file does not start with an intact log.created or log.segment record"
-        : Of(line, isTerminated: true);
+    public static string OfOpening(ReadOnlySpan<byte> line)
+    {
+        if (line.IsEmpty)
+        {
+            return "the file is empty, or starts with a blank line";
+        }
+
+        return RecordLine.TryParse(line, out _)
+            ? "the file does not start with an intact log.created or log.segment record"
+            : Of(line, isTerminated: true);
+    }
 
     /// <summary>
     /// Whether a line without a line feed could be the start of one, and not a whole record followed by a wrong byte.

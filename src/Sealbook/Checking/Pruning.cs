@@ -33,8 +33,16 @@ internal sealed class Pruning
 
     public void Observe(in RecordLine record)
     {
-        _firstSeq = _firstSeq < 0 ? record.Seq : _firstSeq;
-        Clock = record.Time > Clock ? record.Time : Clock;
+        if (_firstSeq < 0)
+        {
+            _firstSeq = record.Seq;
+        }
+
+        if (record.Time > Clock)
+        {
+            Clock = record.Time;
+        }
+
         _counts[(int)record.Form]++;
         if (_runForms.Count == 0 || _runForms[^1] != record.Form)
         {
@@ -66,10 +74,19 @@ internal sealed class Pruning
     {
         var run = _runStarts.BinarySearch(seq);
         var form = _runForms[run < 0 ? ~run - 1 : run];
-        if (form != RecordForm.Whole)
+        if (form == RecordForm.Whole)
         {
-            FirstKeptButPruned = keep ? Math.Min(seq, FirstKeptButPruned ?? seq) : FirstKeptButPruned;
-            _youngest[(int)form] = _youngest[(int)form]?.Clock >= clock ? _youngest[(int)form] : (clock, seq);
+            return;
+        }
+
+        if (keep)
+        {
+            FirstKeptButPruned = Math.Min(seq, FirstKeptButPruned ?? seq);
+        }
+
+        if (_youngest[(int)form] is not { } youngest || youngest.Clock < clock)
+        {
+            _youngest[(int)form] = (clock, seq);
         }
     }
 

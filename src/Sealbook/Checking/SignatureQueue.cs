@@ -32,18 +32,31 @@ internal sealed class SignatureQueue(SegmentReport report)
 
         foreach (var entry in _entries.TakeWhile(_ => _damage is null))
         {
-            _damage = entry.IsWrong
-                ? BrokenLink.Unproven(report, entry.FirstUnproven, entry.Checkpoint.Size - 1, "its signature")
-                : null;
-            if (_damage is null)
-            {
-                (report.CommittedSize, report.CommittedEnd) = (entry.Checkpoint.Size, entry.End);
-                _ = entry.Key is null ? report.UncheckedSignatures++ : report.Signatures++;
-            }
+            Take(entry);
         }
 
         _entries.Clear();
         return _damage;
+    }
+
+    private void Take(Entry entry)
+    {
+        if (entry.IsWrong)
+        {
+            _damage = BrokenLink.Unproven(report, entry.FirstUnproven, entry.Checkpoint.Size - 1, "its signature");
+            return;
+        }
+
+        report.CommittedSize = entry.Checkpoint.Size;
+        report.CommittedEnd = entry.End;
+        if (entry.Key is null)
+        {
+            report.UncheckedSignatures++;
+        }
+        else
+        {
+            report.Signatures++;
+        }
     }
 
     private sealed record Entry(SealKey? Key, Checkpoint Checkpoint, byte[] Signature, long FirstUnproven, long End)

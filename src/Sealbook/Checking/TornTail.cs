@@ -21,7 +21,8 @@ internal static class TornTail
             return null;
         }
 
-        var (isSigned, hasHole) = (false, false);
+        var isSigned = false;
+        var hasHole = false;
         using var lines = new LineReader(segment.Open(report.CommittedEnd));
         while (lines.MoveNext())
         {
@@ -35,6 +36,7 @@ internal static class TornTail
         }
 
         // With no anchor nothing says that the commit was not acknowledged, so it must look like a crash and nothing else.
-        return anchor is not null || (!isSigned && (report.EndsEarly || hasHole)) ? lines.Offset : null;
+        var looksLikeCrash = !isSigned && (report.EndsEarly || hasHole);
+        return anchor is not null || looksLikeCrash ? lines.Offset : null;
     }
 }

@@ -25,9 +25,12 @@ internal static class PrunedLine
             WriteParamKeys(record.Body, line.Raw(record.Head).Name("bodyHash"u8).Base64String(bodyHash).Name("paramKeys"u8));
         }
 
-        return (withSig && !record.Sig.IsEmpty ? line.Name("sig"u8).Raw((byte)'"').Raw(record.Sig).Raw((byte)'"') : line)
-            .EndObject()
-            .NewLine();
+        if (withSig && !record.Sig.IsEmpty)
+        {
+            line.Name("sig"u8).Raw((byte)'"').Raw(record.Sig).Raw((byte)'"');
+        }
+
+        return line.EndObject().NewLine();
     }
 
     private static void WriteParamKeys(ReadOnlySpan<byte> body, JsonBuffer line)

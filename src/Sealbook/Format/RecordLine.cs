@@ -151,7 +151,8 @@ internal ref struct RecordLine
         }
 
         rest = rest[Timestamp.Length..];
-        (Seq, Time) = (seq, time);
+        Seq = seq;
+        Time = time;
         Keep = TryTake(ref rest, "\",\"keep\":true"u8);
         var parsed = Keep || TryTake(ref rest, "\",\"keep\":false"u8);
         Prefix = Unsigned[..^rest.Length];
@@ -220,9 +221,13 @@ internal ref struct RecordLine
 
     private static bool TryTake(scoped ref ReadOnlySpan<byte> rest, scoped ReadOnlySpan<byte> expected)
     {
-        var matches = rest.StartsWith(expected);
-        rest = matches ? rest[expected.Length..] : rest;
-        return matches;
+        if (!rest.StartsWith(expected))
+        {
+            return false;
+        }
+
+        rest = rest[expected.Length..];
+        return true;
     }
 
     // The leaf does not cover these bytes, so they must not be able to smuggle in another member.

@@ -27,9 +27,8 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
     public static SegmentOpening? TryRead(ReadOnlySpan<byte> line)
     {
         var fields = new RecordFields(line);
-        if (
-            !RecordLine.TryParse(line, out var record) || !fields.IsOwn(record.Seq == 0 ? EventTypes.Created : EventTypes.Segment)
-        )
+        if (!RecordLine.TryParse(line, out var record)
+            || !fields.IsOwn(record.Seq == 0 ? EventTypes.Created : EventTypes.Segment))
         {
             return null;
         }
@@ -45,13 +44,13 @@ internal sealed record SegmentOpening(long Format, string Vkey, TreeEdge Edge, H
                 new TreeEdge(record.Seq, subtrees),
                 record.Prev,
                 given);
-            _ = (SealKey.IdOf(opening.Vkey), opening.Clock);
-            return
-                given.Text("origin") == opening.Origin
-                && SignedNote.IsValidName(opening.Origin)
-                && (record.Seq > 0 || record.Prev == default)
-                ? opening
-                : null;
+
+            // Both throw now, and not at some later use, if their value is malformed.
+            _ = SealKey.IdOf(opening.Vkey);
+            _ = opening.Clock;
+            var namesItsLog = given.Text("origin") == opening.Origin && SignedNote.IsValidName(opening.Origin);
+            var startsRight = record.Seq > 0 || record.Prev == default;
+            return namesItsLog && startsRight ? opening : null;
         }
         catch (Exception error) when (error.IsShapeError())
         {

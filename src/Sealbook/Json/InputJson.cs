@@ -33,10 +33,15 @@ internal static class InputJson
     }
 
     // The framework's own message quotes the input, which has not been redacted.
-    public static AuditException Explain(JsonException error, in Utf8JsonReader reader) =>
-        reader.CurrentDepth >= JsonText.MaxInputDepth - 1
-            ? JsonObjectReader.TooDeep()
-            : AuditException.Invalid(error.LineNumber > 0
-                ? $"not valid JSON on line {error.LineNumber + 1} of the value, at column {error.BytePositionInLine + 1}"
-                : $"not valid JSON at column {error.BytePositionInLine + 1}");
+    public static AuditException Explain(JsonException error, in Utf8JsonReader reader)
+    {
+        if (reader.CurrentDepth >= JsonText.MaxInputDepth - 1)
+        {
+            return JsonObjectReader.TooDeep();
+        }
+
+        return AuditException.Invalid(error.LineNumber > 0
+            ? $"not valid JSON on line {error.LineNumber + 1} of the value, at column {error.BytePositionInLine + 1}"
+            : $"not valid JSON at column {error.BytePositionInLine + 1}");
+    }
 }

@@ -59,7 +59,15 @@ internal ref struct JsonMembers(ReadOnlySpan<byte> json)
                 break;
             }
 
-            depth += next is (byte)'{' or (byte)'[' ? 1 : next is (byte)'}' or (byte)']' ? -1 : 0;
+            if (next is (byte)'{' or (byte)'[')
+            {
+                depth++;
+            }
+            else if (next is (byte)'}' or (byte)']')
+            {
+                depth--;
+            }
+
             at = next == '"' ? SkipString(at) : at + 1;
         }
 

@@ -45,7 +45,10 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
         if (found)
         {
             SkipObject();
-            _place = _place == Place.Top ? Place.Top : Place.AfterElement;
+            if (_place != Place.Top)
+            {
+                _place = Place.AfterElement;
+            }
         }
 
         json = _buffer.AsSpan(_start.._at);
@@ -87,7 +90,12 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
             }
         }
 
-        return _place == Place.Top ? false : throw AuditException.Invalid("not valid JSON: the input ends before its array does");
+        if (_place != Place.Top)
+        {
+            throw AuditException.Invalid("not valid JSON: the input ends before its array does");
+        }
+
+        return false;
     }
 
     private void SkipObject()
@@ -110,8 +118,10 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
                 // An object where no value can stand is the next event: say so now rather than wait for more input.
                 case '{' when previous is not ((byte)':' or (byte)'[' or (byte)','):
                     throw NotClosed();
+                case '{' or '[' when depth >= JsonText.MaxInputDepth:
+                    throw TooDeep();
                 case '{' or '[':
-                    depth = depth < JsonText.MaxInputDepth ? depth + 1 : throw TooDeep();
+                    depth++;
                     break;
                 case '}' or ']':
                     depth--;
@@ -127,13 +137,21 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
         while (HasByte())
         {
             var stop = _buffer.AsSpan(_at.._end).IndexOfAny(StringStops);
-            _at = stop < 0 ? _end : _at + stop + 1;
-            if (stop >= 0 && _buffer[_at - 1] == '"')
+            if (stop < 0)
+            {
+                _at = _end;
+                continue;
+            }
+
+            _at += stop + 1;
+            var special = _buffer[_at - 1];
+            if (special == '"')
             {
                 return;
             }
 
-            if (stop >= 0 && (_buffer[_at - 1] == '\n' || !HasByte() || _buffer[_at++] == '\n'))
+            // Otherwise it is a backslash, which takes the next byte with it.
+            if (special == '\n' || !HasByte() || _buffer[_at++] == '\n')
             {
                 break;
             }
@@ -159,7 +177,10 @@ internal sealed class JsonObjectReader(Stream input) : IDisposable
         {
             var target = kept > _buffer.Length / 2 ? new byte[Math.Min(_buffer.Length * 8, MaxObjectBytes + 1)] : _buffer;
             _buffer.AsSpan(_start, kept).CopyTo(target);
-            (_buffer, _start, _at, _end) = (target, 0, kept, kept);
+            _buffer = target;
+            _start = 0;
+            _at = kept;
+            _end = kept;
         }
 
         _end += _input.Read(_buffer.AsSpan(_end));

@@ -22,7 +22,14 @@ internal static class TerminalText
         var escaped = new StringBuilder(text.Length);
         foreach (var c in text)
         {
-            _ = IsUnsafe(c) ? escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}") : escaped.Append(c);
+            if (IsUnsafe(c))
+            {
+                escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
+            }
+            else
+            {
+                escaped.Append(c);
+            }
         }
 
         return escaped.ToString();

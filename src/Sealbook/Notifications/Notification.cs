@@ -16,9 +16,13 @@ public sealed class Notification
     internal Notification(string origin, byte[] flatRecord)
     {
         var fields = new RecordFields(flatRecord);
-        (Origin, _flatRecord) = (origin, flatRecord);
-        (Id, Type, Seq) = (fields.Text(Member.Id)!, fields.Text(Member.Type)!, fields.Integer(Member.Seq));
-        (Time, Record) = (fields.Element(Member.Ts).Time(), fields.ToEvent());
+        _flatRecord = flatRecord;
+        Origin = origin;
+        Id = fields.Text(Member.Id)!;
+        Type = fields.Text(Member.Type)!;
+        Seq = fields.Integer(Member.Seq);
+        Time = fields.Element(Member.Ts).Time();
+        Record = fields.ToEvent();
     }
 
     /// <summary>The record's id, which is the same in every delivery of it.</summary>

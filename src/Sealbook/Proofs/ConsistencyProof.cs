@@ -19,20 +19,7 @@ internal static class ConsistencyProof
             var proof = ProofText.Parse(text, Header, "old");
             var keys = SignerTrail.Read(proof.Extra);
             var report = SignerTrail.Judge(keys, proof.Note, proof.Checkpoint, vkey);
-            var damage =
-                report.Damage
-                ?? (
-                    !keys.Signed(old.Note, old.Checkpoint)
-                        ? new Damage(DamageKind.WrongSigner, null, "the older checkpoint is not signed by this log")
-                    : proof.Position != old.Checkpoint.Size
-                    || !MerkleTree.CheckConsistency(
-                        old.Checkpoint.Size,
-                        old.Checkpoint.Root,
-                        proof.Checkpoint.Size,
-                        proof.Checkpoint.Root,
-                        proof.Path)
-                        ? new Damage(DamageKind.Forked, old.Checkpoint.Size - 1, "the log does not extend the older checkpoint")
-                    : null);
+            var damage = report.Damage ?? Compare(old, proof, keys);
             return report with
             {
                 Damage = damage,
@@ -41,4 +28,17 @@ internal static class ConsistencyProof
                     : [],
             };
         });
+
+    private static Damage? Compare((SignedNote Note, Checkpoint Checkpoint) old, ProofText proof, KeyHistory keys)
+    {
+        if (!keys.Signed(old.Note, old.Checkpoint))
+        {
+            return new Damage(DamageKind.WrongSigner, null, "the older checkpoint is not signed by this log");
+        }
+
+        var (older, newer) = (old.Checkpoint, proof.Checkpoint);
+        var isExtension = proof.Position == older.Size
+            && MerkleTree.CheckConsistency(older.Size, older.Root, newer.Size, newer.Root, proof.Path);
+        return isExtension ? null : new Damage(DamageKind.Forked, older.Size - 1, "the log does not extend the older checkpoint");
+    }
 }

@@ -13,12 +13,17 @@ public sealed class LogProver : IDisposable
 {
     private readonly LogSite _site;
 
-    private LogProver(LogSite site, LogSnapshot snapshot, SignedTree tree) => (_site, Snapshot, Tree) = (site, snapshot, tree);
+    private LogProver(LogSite site, LogSnapshot snapshot, SignedTree tree)
+    {
+        _site = site;
+        Snapshot = snapshot;
+        Tree = tree;
+    }
 
     /// <summary>The number of records.</summary>
     public long Size => Tree.Checkpoint.Size;
 
-    /// <summary>The latest checkpoint, as a signed C2SP note.</summary>
+    /// <summary>The latest checkpoint, as a signed C2SP note. It does not show that the records still match it.</summary>
     public string Checkpoint => Tree.Note.Format();
 
     /// <summary>The public key that signs now.</summary>

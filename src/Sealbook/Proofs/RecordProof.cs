@@ -11,9 +11,13 @@ internal static class RecordProof
 {
     public const string Header = "c2sp.org/tlog-proof@v1";
 
+    private const string PrunedCaveat =
+        "part of this record is replaced by its hash; only a check of the whole log shows that retention did that";
+
     public static string Write(SignedTree tree, in RecordLine record)
     {
-        var (line, entry) = (PortableLine.From(record, withSig: false), EntryOf(record));
+        var line = PortableLine.From(record, withSig: false);
+        var entry = EntryOf(record);
         return ProofText.Format(
             Header,
             json => json.Add("record", line).Add("entry", entry),
@@ -34,32 +38,28 @@ internal static class RecordProof
                 proof.Note,
                 proof.Checkpoint,
                 trustedVkeyFor(proof.Checkpoint.Origin));
+            if (report.Damage is not null)
+            {
+                return report;
+            }
+
             var isIncluded =
                 record.Seq == proof.Position
                 && record.Sig.IsEmpty
                 && EntryOf(record) == proof.Extra.Text("entry")
                 && MerkleTree.CheckInclusion(record.Leaf(), record.Seq, proof.Checkpoint.Size, proof.Path, proof.Checkpoint.Root);
-            return report.Damage is not null ? report
-                : !isIncluded
-                    ? report with
-                    {
-                        Checked = [],
-                        Damage = new Damage(DamageKind.Altered, proof.Position, "the record is not the one in the signed tree"),
-                    }
-                : report with
-                {
-                    Proven = [line],
-                    Checked = [$"record {record.Seq} is in log {proof.Checkpoint.Origin}", .. report.Checked],
-                    Notes =
-                        record.Form == RecordForm.Whole
-                            ? report.Notes
-                            :
-                            [
-                                .. report.Notes,
-                                "part of this record is replaced by its hash; only a check of the whole log shows that "
-                                + "retention did that",
-                            ],
-                };
+            if (!isIncluded)
+            {
+                var damage = new Damage(DamageKind.Altered, proof.Position, "the record is not the one in the signed tree");
+                return report with { Checked = [], Damage = damage };
+            }
+
+            return report with
+            {
+                Proven = [line],
+                Checked = [$"record {record.Seq} is in log {proof.Checkpoint.Origin}", .. report.Checked],
+                Notes = record.Form == RecordForm.Whole ? report.Notes : [.. report.Notes, PrunedCaveat],
+            };
         });
 
     private static string EntryOf(in RecordLine record) =>

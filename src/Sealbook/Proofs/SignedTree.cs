@@ -20,7 +20,9 @@ internal sealed class SignedTree : IDisposable
 
     public SignedTree(LogSite site, LogSnapshot snapshot, CancellationToken cancellation = default)
     {
-        (_site, _snapshot, _cancellation) = (site, snapshot, cancellation);
+        _site = site;
+        _snapshot = snapshot;
+        _cancellation = cancellation;
         _cache = new TreeCache(CacheFolder, site.Options.Disk);
         try
         {
@@ -52,20 +54,17 @@ internal sealed class SignedTree : IDisposable
     private string CacheFolder => Path.Combine(_site.Store.CacheFolder, "tree");
 
     public List<Hash> ProveInclusion(long seq, Hash leaf) => Checked(() =>
-        MerkleTree.ProveInclusion(seq, Checkpoint.Size, _cache.Subtree) is var path
-        && MerkleTree.CheckInclusion(leaf, seq, Checkpoint.Size, path, Checkpoint.Root) ? path : null);
+    {
+        var path = MerkleTree.ProveInclusion(seq, Checkpoint.Size, _cache.Subtree);
+        return MerkleTree.CheckInclusion(leaf, seq, Checkpoint.Size, path, Checkpoint.Root) ? path : null;
+    });
 
-    public List<Hash> ProveConsistency(long oldSize) =>
-        Checked(() =>
-            MerkleTree.ProveConsistency(oldSize, Checkpoint.Size, _cache.Subtree) is var path
-            && MerkleTree.CheckConsistency(
-                oldSize,
-                MerkleTree.Root(oldSize, _cache.Subtree),
-                Checkpoint.Size,
-                Checkpoint.Root,
-                path)
-                ? path
-                : null);
+    public List<Hash> ProveConsistency(long oldSize) => Checked(() =>
+    {
+        var path = MerkleTree.ProveConsistency(oldSize, Checkpoint.Size, _cache.Subtree);
+        var oldRoot = MerkleTree.Root(oldSize, _cache.Subtree);
+        return MerkleTree.CheckConsistency(oldSize, oldRoot, Checkpoint.Size, Checkpoint.Root, path) ? path : null;
+    });
 
     public bool Extends(Checkpoint older) => older.Size == 0 || (older.Size <= Checkpoint.Size
         && MerkleTree.CheckConsistency(older.Size, older.Root, Checkpoint.Size, Checkpoint.Root, ProveConsistency(older.Size)));
@@ -74,9 +73,14 @@ internal sealed class SignedTree : IDisposable
     public void RewindTo(SignedNote note)
     {
         var older = Checkpoint.Parse(note.Text);
-        (Keys, Checkpoint, Note) = Keys.Signed(note, older) && Extends(older)
-            ? (Keys with { Handovers = [.. Keys.Handovers.Where(handover => handover.Seq < older.Size)] }, older, note)
-            : throw Damaged();
+        if (!Keys.Signed(note, older) || !Extends(older))
+        {
+            throw Damaged();
+        }
+
+        Keys = Keys with { Handovers = [.. Keys.Handovers.Where(handover => handover.Seq < older.Size)] };
+        Checkpoint = older;
+        Note = note;
     }
 
     public void Dispose()

@@ -9,11 +9,7 @@ namespace Sealbook.Proofs;
 internal static class SignerTrail
 {
     public static JsonBuffer WriteMembers(JsonBuffer json, KeyHistory keys) =>
-        keys
-            .Handovers.Aggregate(
-                json.Add("vkey", keys.First).Name("rotations"u8).StartArray(),
-                (output, handover) => handover.WriteMembers(output.StartObject()).EndObject())
-            .EndArray();
+        json.Add("vkey", keys.First).AddObjects("rotations", keys.Handovers, (handover, item) => handover.WriteMembers(item));
 
     public static KeyHistory Read(JsonElement json) =>
         new(json.Text("vkey"), [.. json.GetProperty("rotations").EnumerateArray().Select(Handover.Read)]);
@@ -21,14 +17,7 @@ internal static class SignerTrail
     /// <summary>Starts the report of an offline check: whether the trusted key, or a successor, signed the checkpoint.</summary>
     public static VerificationReport Judge(KeyHistory keys, SignedNote note, Checkpoint checkpoint, string? trusted)
     {
-        var problem =
-            !keys.IsUnbroken() || keys.KeyFor(checkpoint.Size) != keys.Current
-                ? "a change of key is not signed by the key before it"
-            : !keys.Signed(note, checkpoint) ? "the checkpoint's signature is wrong"
-            : trusted is not null && !keys.Contains(trusted)
-                ? $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to; "
-                    + "if the signer was rotated after this file was made, give an earlier key"
-            : null;
+        var problem = ProblemWith(keys, note, checkpoint, trusted);
         return new VerificationReport
         {
             Damage = problem is null ? null : new Damage(DamageKind.WrongSigner, null, problem),
@@ -59,5 +48,26 @@ internal static class SignerTrail
             var cause = error is FormatException ? error.Message : "its data has the wrong shape";
             return new VerificationReport { Damage = new Damage(DamageKind.Malformed, null, $"the file is malformed: {cause}") };
         }
+    }
+
+    private static string? ProblemWith(KeyHistory keys, SignedNote note, Checkpoint checkpoint, string? trusted)
+    {
+        if (!keys.IsUnbroken() || keys.KeyFor(checkpoint.Size) != keys.Current)
+        {
+            return "a change of key is not signed by the key before it";
+        }
+
+        if (!keys.Signed(note, checkpoint))
+        {
+            return "the checkpoint's signature is wrong";
+        }
+
+        if (trusted is not null && !keys.Contains(trusted))
+        {
+            return $"it is signed by {keys.Current}, which the trusted key {trusted} does not lead to; "
+                + "if the signer was rotated after this file was made, give an earlier key";
+        }
+
+        return null;
     }
 }

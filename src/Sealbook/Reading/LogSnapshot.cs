@@ -20,7 +20,8 @@ internal sealed class LogSnapshot : IDisposable
 
     private LogSnapshot(LocalTrust trust, SegmentList segments)
     {
-        (Trust, Segments) = (trust, segments);
+        Trust = trust;
+        Segments = segments;
         var newest = segments[^1];
         (LastLine, End) = SegmentTail.LastCommit(newest);
 
@@ -28,9 +29,10 @@ internal sealed class LogSnapshot : IDisposable
         if (newest.MayBeTorn && Size > trust.Anchor?.Size && !(Size <= trust.ReadAnchor(trust.Origin)?.Size))
         {
             var report = SegmentCheck.Run(newest, CheckPlan.ForTail(trust.FindChecker, trust.Anchor));
-            (LastLine, End) = TornTail.Find(newest, report, trust.Anchor) is null
-                ? (LastLine, End)
-                : SegmentTail.LastCommit(newest, report.CommittedEnd);
+            if (TornTail.Find(newest, report, trust.Anchor) is not null)
+            {
+                (LastLine, End) = SegmentTail.LastCommit(newest, report.CommittedEnd);
+            }
         }
 
         Origin = SegmentOpening.TryRead(newest.FirstLine())?.Origin ?? trust.Origin;
@@ -62,9 +64,19 @@ internal sealed class LogSnapshot : IDisposable
     public long End { get; }
 
     /// <summary>Set when it is plain, even without verifying, that records are missing from the end.</summary>
-    public string? Warning => Size < Trust.Anchor?.Size
-        ? $"the log shows {Size:N0} records, but its anchor shows that it had {Trust.Anchor.Value.Size:N0}; run `sealbook verify`"
-        : Size == 0 ? $"{Segments[^1].Name} holds no signed record; run `sealbook verify`" : null;
+    public string? Warning
+    {
+        get
+        {
+            if (Trust.Anchor is { } anchor && Size < anchor.Size)
+            {
+                return $"the log shows {Size:N0} records, but its anchor shows that it had {anchor.Size:N0}; "
+                    + "run `sealbook verify`";
+            }
+
+            return Size == 0 ? $"{Segments[^1].Name} holds no signed record; run `sealbook verify`" : null;
+        }
+    }
 
     /// <exception cref="AuditException">There is no log, or it cannot be read.</exception>
     public static LogSnapshot Open(LogSite site) =>
@@ -74,10 +86,14 @@ internal sealed class LogSnapshot : IDisposable
             var segments = site.Store.Snapshot();
             try
             {
-                return segments.Count > 0 ? new LogSnapshot(trust, segments)
-                    : trust.Origin is null ? throw site.NoLog()
-                    : throw AuditException.Unreadable(
-                        $"the log is gone from {site.Store.Location}; `sealbook verify` says what to do");
+                if (segments.Count > 0)
+                {
+                    return new LogSnapshot(trust, segments);
+                }
+
+                throw trust.Origin is null
+                    ? site.NoLog()
+                    : AuditException.Unreadable($"the log is gone from {site.Store.Location}; `sealbook verify` says what to do");
             }
             catch
             {

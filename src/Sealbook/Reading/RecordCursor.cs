@@ -87,7 +87,8 @@ internal sealed class RecordCursor(LogSnapshot snapshot) : IDisposable
     private void Enter(int index, long? seq)
     {
         _lines?.Dispose();
-        (_index, Seq) = (index, -1);
+        _index = index;
+        Seq = -1;
         _lines = new LineReader(
             seq is { } near ? Segment.OpenNear(near) : Segment.Open(),
             bufferSize: seq is null ? 64 * 1024 : 16 * 1024);

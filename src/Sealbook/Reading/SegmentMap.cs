@@ -16,7 +16,14 @@ internal sealed class SegmentMap(SegmentList segments, long size)
         while (low < high)
         {
             var middle = (low + high + 1) / 2;
-            (low, high) = StartOf(middle) <= seq ? (middle, high) : (low, middle - 1);
+            if (StartOf(middle) <= seq)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle - 1;
+            }
         }
 
         return low;

@@ -20,7 +20,12 @@ internal static class SegmentTail
         {
             var start = Math.Max(0, Math.Min(limit, segment.Length) - window);
             var lines = new LineReader(segment.Open(start), start, bufferSize: 16 * 1024);
-            _ = start > 0 && lines.MoveNext();
+            if (start > 0)
+            {
+                // The window may start in the middle of a line.
+                lines.MoveNext();
+            }
+
             if (LastSigned(lines, limit) is var found && (found.End > 0 || start == 0))
             {
                 return found;
@@ -37,7 +42,10 @@ internal static class SegmentTail
             {
                 var isSigned =
                     lines.IsTerminated && !RecordLine.SigOf(lines.Current).IsEmpty && RecordLine.SeqOf(lines.Current) >= 0;
-                last = isSigned ? (lines.Current.ToArray(), lines.Offset) : last;
+                if (isSigned)
+                {
+                    last = (lines.Current.ToArray(), lines.Offset);
+                }
             }
 
             return last;

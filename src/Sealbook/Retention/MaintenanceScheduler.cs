@@ -75,7 +75,10 @@ internal sealed class MaintenanceScheduler(WritePath log) : IDisposable
     {
         lock (_gate)
         {
-            _running = _isStopped ? _running : _running.ContinueWith(_ => ReportingAsync(work), TaskScheduler.Default).Unwrap();
+            if (!_isStopped)
+            {
+                _running = _running.ContinueWith(_ => ReportingAsync(work), TaskScheduler.Default).Unwrap();
+            }
         }
     }
 
@@ -90,7 +93,8 @@ internal sealed class MaintenanceScheduler(WritePath log) : IDisposable
     {
         lock (_gate)
         {
-            (_isWanted, _isQueued) = (false, false);
+            _isWanted = false;
+            _isQueued = false;
         }
 
         if (log.Site.Options.StartMaintenance is { } startElsewhere)

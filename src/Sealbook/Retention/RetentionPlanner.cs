@@ -26,9 +26,9 @@ internal sealed class RetentionPlanner(KnownLog known, RetentionPolicy policy, H
     public IEnumerable<SegmentPlan> Plan(SegmentList all, long firstSeq, long endSeq)
     {
         var segments = all.Skip(all.IndexOf(firstSeq)).ToList();
-        if (
-            segments[0].FirstSeq >= endSeq
-            || (RecordLine.TryParse(segments[0].FirstLine(), out var first) && policy.FormAt(first.Time) == RecordForm.Whole))
+        var isAllYoung = RecordLine.TryParse(segments[0].FirstLine(), out var first)
+            && policy.FormAt(first.Time) == RecordForm.Whole;
+        if (segments[0].FirstSeq >= endSeq || isAllYoung)
         {
             return [];
         }
@@ -40,10 +40,8 @@ internal sealed class RetentionPlanner(KnownLog known, RetentionPolicy policy, H
             Cancellation = cancellation,
         };
         var chain = ChainCheck.Run(segments, check, head.Checkpoint);
-        var damage =
-            (chain.Reports[0].FirstSeq > firstSeq ? chain.Misplaced(chain.Reports[0], firstSeq) : null)
-            ?? chain.Damage
-            ?? new DeletionAudit(DateTimeOffset.MaxValue.AddDays(-1)).Run(chain);
+        var missingStart = chain.Reports[0].FirstSeq > firstSeq ? chain.Misplaced(chain.Reports[0], firstSeq) : null;
+        var damage = missingStart ?? chain.Damage ?? new DeletionAudit(DateTimeOffset.MaxValue.AddDays(-1)).Run(chain);
         if (damage is not null)
         {
             throw VerifiedLines.Refusal(damage);

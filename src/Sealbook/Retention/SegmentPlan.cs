@@ -22,14 +22,16 @@ internal sealed class SegmentPlan
     {
         _report = report;
         var count = checked((int)(report.CommittedSize - report.FirstSeq));
-        var (forms, limits) = (new RecordForm[count], new PruningLimit[count]);
+        var forms = new RecordForm[count];
+        var limits = new PruningLimit[count];
         var clock = clockBefore;
         VerifiedLines.Read(report, record =>
         {
             var index = record.Seq - report.FirstSeq;
             clock = DeletionAudit.Later(clock, record.Time);
             var own = new PruningLimit(record.Keep ? RecordForm.Whole : policy.FormAt(clock), record.Keep);
-            (forms[index], limits[index]) = (record.Form, outside(record.Seq) is { } limit ? own.And(limit) : own);
+            forms[index] = record.Form;
+            limits[index] = outside(record.Seq) is { } limit ? own.And(limit) : own;
             if (record.Of() - report.FirstSeq is >= 0 and var intent && intent < index)
             {
                 limits[intent] = limits[intent].And(own);

@@ -14,7 +14,8 @@ internal sealed record KeyHistory(string First, IReadOnlyList<Handover> Handover
     /// <exception cref="FormatException">A key is malformed.</exception>
     public bool IsUnbroken()
     {
-        var (key, seq) = (First, 0L);
+        var key = First;
+        var seq = 0L;
         foreach (var handover in Handovers)
         {
             if (handover.Seq <= seq || !handover.IsSignedBy(VerifierKey.Parse(key)))
@@ -22,7 +23,8 @@ internal sealed record KeyHistory(string First, IReadOnlyList<Handover> Handover
                 return false;
             }
 
-            (key, seq) = (handover.To, handover.Seq);
+            key = handover.To;
+            seq = handover.Seq;
         }
 
         return true;

@@ -34,8 +34,16 @@ internal static class MerkleTree
         for (long start = 0, end = size; end - start > 1;)
         {
             var split = Split(start, end);
-            path.Add(index < split ? RangeRoot(split, end, read) : RangeRoot(start, split, read));
-            (start, end) = index < split ? (start, split) : (split, end);
+            if (index < split)
+            {
+                path.Add(RangeRoot(split, end, read));
+                end = split;
+            }
+            else
+            {
+                path.Add(RangeRoot(start, split, read));
+                start = split;
+            }
         }
 
         path.Reverse();
@@ -73,8 +81,16 @@ internal static class MerkleTree
         while (end != oldSize)
         {
             var split = Split(start, end);
-            path.Add(oldSize <= split ? RangeRoot(split, end, read) : RangeRoot(start, split, read));
-            (start, end) = oldSize <= split ? (start, split) : (split, end);
+            if (oldSize <= split)
+            {
+                path.Add(RangeRoot(split, end, read));
+                end = split;
+            }
+            else
+            {
+                path.Add(RangeRoot(start, split, read));
+                start = split;
+            }
         }
 
         // A subtree that starts at 0 is the old tree itself, whose root the checker already has.
@@ -106,9 +122,15 @@ internal static class MerkleTree
                 return false;
             }
 
-            (oldHash, newHash) = climb.SiblingIsLeft()
-                ? (Node(sibling, oldHash), Node(sibling, newHash))
-                : (oldHash, Node(newHash, sibling));
+            if (climb.SiblingIsLeft())
+            {
+                oldHash = Node(sibling, oldHash);
+                newHash = Node(sibling, newHash);
+            }
+            else
+            {
+                newHash = Node(newHash, sibling);
+            }
         }
 
         return climb.AtRoot && oldHash == oldRoot && newHash == root;

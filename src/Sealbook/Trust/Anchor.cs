@@ -59,7 +59,8 @@ internal sealed class Anchor(string path, string origin, Disk disk) : IDisposabl
         }
 
         disk.WriteAt(_file, slot, _nextSlot * SlotLength);
-        (_latest, _nextSlot) = (checkpoint, 1 - _nextSlot);
+        _latest = checkpoint;
+        _nextSlot = 1 - _nextSlot;
     }
 
     public void Dispose()
@@ -94,8 +95,11 @@ internal sealed class Anchor(string path, string origin, Disk disk) : IDisposabl
         if (_latest is null || !slots.SequenceEqual(_known))
         {
             slots.CopyTo(_known);
-            var (first, second) = (Parse(slots[..SlotLength]), Parse(slots[SlotLength..]));
-            (_latest, _nextSlot) = (first?.Size ?? -1) >= (second?.Size ?? -1) ? (first, 1) : (second, 0);
+            var first = Parse(slots[..SlotLength]);
+            var second = Parse(slots[SlotLength..]);
+            var isFirstLatest = (first?.Size ?? -1) >= (second?.Size ?? -1);
+            _latest = isFirstLatest ? first : second;
+            _nextSlot = isFirstLatest ? 1 : 0;
         }
 
         return _latest;

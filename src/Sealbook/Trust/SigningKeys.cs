@@ -46,8 +46,12 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
     }
 
     /// <summary>A new key that leaves the present one in place.</summary>
-    public ISigner CreateNext(SigningAlgorithm algorithm) => KeyFile.CreateSigner(
-        keyring.Disk, vkey => (keyring.IsKeyPathShared ? null : SuccessorPath(vkey)) ?? OwnPath(vkey), origin, algorithm);
+    public ISigner CreateNext(SigningAlgorithm algorithm)
+    {
+        return KeyFile.CreateSigner(keyring.Disk, PathFor, origin, algorithm);
+
+        string PathFor(string vkey) => !keyring.IsKeyPathShared && SuccessorPath(vkey) is { } beside ? beside : OwnPath(vkey);
+    }
 
     /// <summary>
     /// Erases every private key but <paramref name="vkey"/>, once a commit by that key is durable. HMAC secrets stay,
@@ -64,8 +68,20 @@ internal sealed class SigningKeys(Keyring keyring, string origin)
             keyring.Disk.SyncFolder(Folder);
         }
 
-        if (vkey is not null && !keyring.IsKeyPathShared && !HmacSigner.IsNamedBy(vkey) && SuccessorPath(vkey) is { } successor
-            && OpenFile.StampOf(successor) is not null && IsKeyPathOwn() && !keyring.OtherLogsThan(origin).Any(MayUseKeyPath))
+        if (vkey is not null && !HmacSigner.IsNamedBy(vkey))
+        {
+            MoveToKeyPath(vkey);
+        }
+    }
+
+    private void MoveToKeyPath(string vkey)
+    {
+        if (keyring.IsKeyPathShared || SuccessorPath(vkey) is not { } successor || OpenFile.StampOf(successor) is null)
+        {
+            return;
+        }
+
+        if (IsKeyPathOwn() && !keyring.OtherLogsThan(origin).Any(MayUseKeyPath))
         {
             keyring.Disk.Rename(successor, keyring.KeyPath!);
             keyring.Disk.SyncFolder(Disk.ParentOf(successor));

@@ -9,7 +9,11 @@ namespace Sealbook.Verification;
 /// <summary>Checks consecutive segments in parallel, then that each continues the one before it.</summary>
 internal sealed class ChainCheck
 {
-    private ChainCheck(List<SegmentReport> reports, List<SegmentReport> twins) => (Reports, Twins) = (reports, twins);
+    private ChainCheck(List<SegmentReport> reports, List<SegmentReport> twins)
+    {
+        Reports = reports;
+        Twins = twins;
+    }
 
     public List<SegmentReport> Reports { get; }
 
@@ -65,9 +69,8 @@ internal sealed class ChainCheck
         for (var i = 0; i < Reports.Count; i++)
         {
             var twin = Twins.Find(candidate => candidate.Segment == Reports[i].Segment.Twin);
-            if (
-                ((i > 0 ? Joint(Reports[i - 1], Reports[i]) : null) ?? Reports[i].Damage ?? TwinDamage(Reports[i], twin)) is
-                { } damage)
+            var joint = i > 0 ? Joint(Reports[i - 1], Reports[i]) : null;
+            if ((joint ?? Reports[i].Damage ?? TwinDamage(Reports[i], twin)) is { } damage)
             {
                 return damage;
             }
@@ -79,22 +82,51 @@ internal sealed class ChainCheck
     /// <summary>Null when the segment opens properly, at <paramref name="expected"/>.</summary>
     public Damage? Misplaced(SegmentReport next, long expected)
     {
-        var (kind, message) = next.Opening is null ? (next.Damage!.Kind, next.Damage.Message)
-            : next.FirstSeq < expected ? (DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}")
-            : next.FirstSeq == expected ? default
-            : Reports.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
-                ? (DamageKind.Missing, $"the archives are out of order: {swapped.Segment.Name} belongs here")
-            : (DamageKind.Missing, $"records {expected} to {next.FirstSeq - 1} are missing before this file");
-        return message is null ? null : new Damage(kind, expected, message, next.Segment.Name, 1);
+        if (next.Opening is null)
+        {
+            return Found(next.Damage!.Kind, next.Damage.Message);
+        }
+
+        if (next.FirstSeq == expected)
+        {
+            return null;
+        }
+
+        if (next.FirstSeq < expected)
+        {
+            return Found(DamageKind.Repeated, $"this file repeats the log from seq {next.FirstSeq}");
+        }
+
+        return Reports.Find(other => other.Opening?.Edge.Size == expected) is { } swapped
+            ? Found(DamageKind.Missing, $"the archives are out of order: {swapped.Segment.Name} belongs here")
+            : Found(DamageKind.Missing, $"records {expected} to {next.FirstSeq - 1} are missing before this file");
+
+        Damage Found(DamageKind kind, string message) => new(kind, expected, message, next.Segment.Name, 1);
     }
 
-    private Damage? Joint(SegmentReport before, SegmentReport next) => Misplaced(next, before.Edge.Size)
-        ?? (next.Opening!.Edge.SameAs(before.Edge) && next.Opening.Prev == before.LastLeaf && next.Opening.Vkey == before.LastVkey
-            ? null
-            : next.At(next.FirstSeq, DamageKind.Altered, $"this segment does not continue {before.Segment.Name}"));
+    private Damage? Joint(SegmentReport before, SegmentReport next)
+    {
+        if (Misplaced(next, before.Edge.Size) is { } misplaced)
+        {
+            return misplaced;
+        }
 
-    private static Damage? TwinDamage(SegmentReport plain, SegmentReport? twin) => twin is null ? null
-        : twin.Damage ?? (twin.FirstSeq == plain.FirstSeq && twin.Edge.SameAs(plain.Edge)
+        var opening = next.Opening!;
+        var continues = opening.Edge.SameAs(before.Edge) && opening.Prev == before.LastLeaf && opening.Vkey == before.LastVkey;
+        return continues
             ? null
-            : twin.At(twin.FirstSeq, DamageKind.Altered, $"this file does not hold the same records as {plain.Segment.Name}"));
+            : next.At(next.FirstSeq, DamageKind.Altered, $"this segment does not continue {before.Segment.Name}");
+    }
+
+    private static Damage? TwinDamage(SegmentReport plain, SegmentReport? twin)
+    {
+        if (twin is null || twin.Damage is not null)
+        {
+            return twin?.Damage;
+        }
+
+        return twin.FirstSeq == plain.FirstSeq && twin.Edge.SameAs(plain.Edge)
+            ? null
+            : twin.At(twin.FirstSeq, DamageKind.Altered, $"this file does not hold the same records as {plain.Segment.Name}");
+    }
 }

@@ -26,9 +26,8 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
         foreach (var report in chain.Reports.Concat(chain.Twins).Where(report => report.Pruning.FirstPruned is not null))
         {
             var first = lateIntents.BinarySearch(report.FirstSeq);
-            foreach (
-                var (outcome, home) in late.Skip(first < 0 ? ~first : first)
-                    .TakeWhile(entry => entry.Outcome.Of < report.CommittedSize))
+            var ofThisSegment = late.Skip(first < 0 ? ~first : first).TakeWhile(entry => entry.Outcome.Of < report.CommittedSize);
+            foreach (var (outcome, home) in ofThisSegment)
             {
                 report.Pruning.AgeFrom(outcome.Of, Later(outcome.Clock, clocksBefore[home.FirstSeq]), outcome.Keep);
             }
@@ -79,16 +78,20 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
             .Select(entry => TooYoung(report, clockBefore, entry.Pass, RecordForm.Stub, entry.Pass.DaysFor(RecordForm.Stub))
                 ?? TooYoung(report, clockBefore, entry.Pass, RecordForm.Summary, entry.Pass.DaysFor(RecordForm.Summary)))
             .ToList();
-        return verdicts.Count == 0
-                ? Illegal(
-                    report,
-                    report.Pruning.FirstPruned!.Value,
-                    "this segment has pruned records, but no retention record covers its content")
-            : verdicts.Contains(null)
-                ? passes
-                    .Select(entry => BreaksMinimum(report, clockBefore, entry.Pass, entry.Segment))
-                    .FirstOrDefault(found => found is not null)
-            : verdicts[0];
+        if (verdicts.Count == 0)
+        {
+            var first = report.Pruning.FirstPruned!.Value;
+            return Illegal(report, first, "this segment has pruned records, but no retention record covers its content");
+        }
+
+        var isAllowedByOnePass = verdicts.Contains(null);
+        if (!isAllowedByOnePass)
+        {
+            return verdicts[0];
+        }
+
+        return passes.Select(entry => BreaksMinimum(report, clockBefore, entry.Pass, entry.Segment))
+            .FirstOrDefault(found => found is not null);
     }
 
     // A later pass covers what an earlier one deleted, so the minimum is held against each pass with a shorter policy.
@@ -99,15 +102,25 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
             ?? Check(RecordForm.Summary, minWholeDays, isCovering || done.Summarized > 0, RecordForm.Summary)
             ?? Check(RecordForm.Summary, minWholeDays, !isCovering && done.Summarized > 0, RecordForm.Stub);
 
-        Damage? Check(RecordForm made, int days, bool applies, RecordForm formNow) =>
-            !applies || pass.DaysFor(made) >= days ? null
-            : TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set") is not { } damage ? null
-            : isCovering ? damage
-            : Illegal(
+        Damage? Check(RecordForm made, int days, bool applies, RecordForm formNow)
+        {
+            if (!applies || pass.DaysFor(made) >= days)
+            {
+                return null;
+            }
+
+            var damage = TooYoung(report, clockBefore, pass, formNow, days, "the minimum that you set");
+            if (damage is null || isCovering)
+            {
+                return damage;
+            }
+
+            return Illegal(
                 report,
                 damage.Seq!.Value,
                 $"retention (seq {pass.Seq}) pruned this segment by a policy of {pass.DaysFor(made)} days, below the minimum of "
                 + $"{days} that you set, and a later pass hides which records it took");
+        }
     }
 
     private Damage? TooYoung(
@@ -124,19 +137,24 @@ internal sealed class DeletionAudit(DateTimeOffset now, int minWholeDays = 0, in
         }
 
         clock = Later(clock, clockBefore);
-        var (ageThen, ageNow, needed) = (pass.Time - clock, now - clock, TimeSpan.FromDays(days));
-        return ageThen < needed
-                ? Illegal(
-                    report,
-                    seq,
-                    $"retention (seq {pass.Seq}) pruned this record at {ageThen.TotalDays:0.#} days old, and {rule} "
-                    + $"is {days} days")
-            : ageNow + ClockSkew < needed
-                ? Illegal(
-                    report,
-                    seq,
-                    $"this record is pruned, but by this machine's clock it is {ageNow.TotalDays:0.#} days old, and {rule} "
-                    + $"is {days} days")
-            : null;
+        var needed = TimeSpan.FromDays(days);
+        var limit = $"{rule} is {days} days";
+        var ageThen = pass.Time - clock;
+        if (ageThen < needed)
+        {
+            return Illegal(
+                report, seq, $"retention (seq {pass.Seq}) pruned this record at {ageThen.TotalDays:0.#} days old, and {limit}");
+        }
+
+        var ageNow = now - clock;
+        if (ageNow + ClockSkew < needed)
+        {
+            return Illegal(
+                report,
+                seq,
+                $"this record is pruned, but by this machine's clock it is {ageNow.TotalDays:0.#} days old, and {limit}");
+        }
+
+        return null;
     }
 }

@@ -79,7 +79,8 @@ internal sealed class WitnessAudit(
 
     private static VerificationReport Witnessed(VerificationReport report, List<Voucher> quorum)
     {
-        var (size, at) = (quorum.Min(voucher => voucher.Size), quorum.Min(voucher => voucher.At));
+        var size = quorum.Min(voucher => voucher.Size);
+        var at = quorum.Min(voucher => voucher.At);
         var extent = size == report.Records ? "every record is witnessed" : $"witnessed up to seq {size - 1}";
         var rest = $"the last {ReportWriter.Count(report.Records - size, "record")} could still be rewritten with the log's key: "
             + "not witnessed yet";
