@@ -104,7 +104,8 @@ internal static class WebhookSender
         request.Headers.Add("user-agent", "sealbook");
         request.Headers.Add("webhook-id", notification.Id);
         request.Headers.Add("webhook-timestamp", timestamp);
-        request.Headers.Add("webhook-signature", Sign(SecretOf(target, known), notification.Id, timestamp, body));
+        var signatures = NotifyTarget.KeysIn(SecretOf(target, known)).Select(key => Sign(key, notification.Id, timestamp, body));
+        request.Headers.Add("webhook-signature", string.Join(' ', signatures));
         if (url.UserInfo.Length > 0)
         {
             var credentials = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo));

@@ -36,7 +36,10 @@ public sealed record NotifyTarget
     /// <summary>The body. The default follows from the URL's host.</summary>
     public WebhookFormat? Format { get; init; }
 
-    /// <summary>The key that signs each request. The default is one derived from the log's own secret.</summary>
+    /// <summary>
+    /// The key that signs each request. The default is one derived from the log's own secret. Several <c>whsec_</c> keys
+    /// with spaces between them each sign it, so that a receiver can change over without a gap.
+    /// </summary>
     public string? Secret { get; init; }
 
     /// <summary>The Telegram chat.</summary>
@@ -63,6 +66,13 @@ public sealed record NotifyTarget
     public override string ToString() => Command is [var program, ..] ? $"command {Path.GetFileName(program)}"
         : $"webhook {(Uri.TryCreate(Webhook, UriKind.Absolute, out var url) ? url.Authority : "")}";
 
+    internal static string[] KeysIn(string secret)
+    {
+        var words = secret.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var isList = words.Length > 1 && Array.TrueForAll(words, word => word.StartsWith(SecretPrefix, StringComparison.Ordinal));
+        return isList ? words : [secret];
+    }
+
     internal bool Wants(string type) => Events.Any(pattern => Glob.Matches(pattern, type));
 
     internal (string Key, string Problem)? FirstProblem() => this switch
@@ -78,14 +88,27 @@ public sealed record NotifyTarget
         _ => Webhook is null ? null : WebhookProblem(Webhook),
     };
 
-    private (string, string)? WebhookProblem(string webhook) =>
-        !Uri.TryCreate(webhook, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https")
-            ? ("webhook", "must be an https:// or http:// URL")
-        : BodyFormat == WebhookFormat.Telegram && ChatId is null && !url.Query.Contains("chat_id=", StringComparison.Ordinal)
-            ? ("chat_id", "is required for Telegram")
-        : Secret is "" or SecretPrefix
-            || (Secret?.StartsWith(SecretPrefix, StringComparison.Ordinal) == true
-                && !System.Buffers.Text.Base64.IsValid(Secret.AsSpan(SecretPrefix.Length)))
-            ? ("secret", $"must be some text, or {SecretPrefix} followed by base64")
-        : null;
+    private static bool IsKey(string key) => key.StartsWith(SecretPrefix, StringComparison.Ordinal)
+        ? key != SecretPrefix && System.Buffers.Text.Base64.IsValid(key.AsSpan(SecretPrefix.Length))
+        : key.Length > 0;
+
+    private (string, string)? WebhookProblem(string webhook)
+    {
+        if (!Uri.TryCreate(webhook, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        {
+            return ("webhook", "must be an https:// or http:// URL");
+        }
+
+        if (BodyFormat == WebhookFormat.Telegram && ChatId is null && !url.Query.Contains("chat_id=", StringComparison.Ordinal))
+        {
+            return ("chat_id", "is required for Telegram");
+        }
+
+        if (Secret is not null && !Array.TrueForAll(KeysIn(Secret), IsKey))
+        {
+            return ("secret", $"must be some text, or {SecretPrefix} followed by base64");
+        }
+
+        return null;
+    }
 }

@@ -58,6 +58,26 @@ public sealed class NotificationTests : GuardedLog
     }
 
     [Fact]
+    public async Task While_a_secret_is_being_replaced_each_request_is_signed_with_both()
+    {
+        using var hook = new WebhookListener();
+        byte[][] keys = [RandomNumberGenerator.GetBytes(32), RandomNumberGenerator.GetBytes(24)];
+        var secret = string.Join(' ', keys.Select(key => $"whsec_{Convert.ToBase64String(key)}"));
+        Configure($$"""notify = [{ webhook = "{{hook.Url}}", secret = "{{secret}}" }]""");
+
+        await Guard.StopAsync("ana");
+
+        var request = Assert.Single(await hook.Received(1));
+        var signatures = request.Headers["webhook-signature"].Split(' ');
+        Assert.Equal(2, signatures.Length);
+        foreach (var (key, signature) in keys.Zip(signatures))
+        {
+            request.Headers["webhook-signature"] = signature;
+            request.AssertSignedWith(key);
+        }
+    }
+
+    [Fact]
     public async Task A_failed_delivery_backs_off_shows_in_the_status_and_is_retried_with_the_same_id_after_a_restart()
     {
         using var hook = new WebhookListener { Answer = _ => 503 };
