@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
+using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Remote;
 using Sealbook.Verification;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
