@@ -1,11 +1,12 @@
 using System.CommandLine;
-using Sealbook.Access;
 using Sealbook.Cli.Commands;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;
 using Sealbook.Server;
+using Sealbook.Server.Access;
 using Sealbook.Settings;
+using Sealbook.Site;
 using Sealbook.Storage;
 
 namespace Sealbook.Cli;
@@ -44,9 +45,21 @@ internal static class GlobalOptions
             log ?? (parsed.GivenStore() is null ? parsed.LogName() : LogNames.Default),
             parsed.GetValue(Dir) ?? Variable("SEALBOOK_DIR") ?? Paths.DefaultLog);
 
-    /// <summary>How a named log is opened.</summary>
-    public static LogLocator Locator(this ParseResult parsed) =>
-        (name, onlyReads) => parsed.SiteOf(name, parsed.LogOptions(), onlyReads);
+    /// <summary>How a named log is opened. All that it opens share their settings.</summary>
+    public static LogLocator Locator(this ParseResult parsed)
+    {
+        LiveSettings? shared = null;
+        return (name, onlyReads) =>
+        {
+            var options = parsed.LogOptions();
+            options.SharedSettings = shared;
+            var site = parsed.SiteOf(name, options, onlyReads);
+
+            // A reader may go on without settings that it cannot find, and a writer must not.
+            shared ??= onlyReads && site.SettingsFile is null ? null : site.Live;
+            return site;
+        };
+    }
 
     public static LogSite SiteOf(this ParseResult parsed, string name, AuditLogOptions options, bool onlyReads) =>
         parsed.GivenStore()?.Open().SiteOf(name, options, onlyReads)
@@ -86,6 +99,7 @@ internal static class GlobalOptions
     {
         SettingsFile = parsed.GetValue(Config) is { } file ? Paths.Absolute(file) : null,
         Diagnostics = Messages.Text,
+        FoldServerState = state => AccessBook.Of(state),
         UpdateIndex = Query.Indexing.IndexUpdater.Scrub,
     };
 
@@ -118,10 +132,6 @@ internal static class GlobalOptions
     }
 
     public static AuditLog OpenLog(this ParseResult parsed, bool create = true) => AuditLog.Open(parsed.SiteForWriting(), create);
-
-    /// <summary>For a command that works through a server too.</summary>
-    public static AuditWriter OpenWriter(this ParseResult parsed, bool create = true) =>
-        parsed.Remote() ?? (AuditWriter)parsed.OpenLog(create);
 
     /// <summary>Opens an existing log for a command that does the upkeep itself.</summary>
     public static AuditLog OpenForUpkeep(this ParseResult parsed)

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.AI;
+using ModelContextProtocol.Protocol;
 using Sealbook.Events;
 using Sealbook.Guard;
 
@@ -23,10 +24,9 @@ internal sealed class Recorder(AuditWriter log, Func<AuditEvent>? caller)
     /// <exception cref="AuditException">The action must not run.</exception>
     public async Task<Running> BeginAsync(AuditEvent intent, Level? hint, CancellationToken cancellation)
     {
-        var operation = await log.BeginAsync(intent, new BeginOptions { LevelHint = hint }, cancellation).ConfigureAwait(false);
-        return operation.Stopped.IsCancellationRequested || cancellation.IsCancellationRequested
-            ? throw await AuditWriter.AbortAsync(operation, cancellation).ConfigureAwait(false)
-            : new Running(operation, cancellation);
+        var running = await log.StartAsync(intent, new BeginOptions { LevelHint = hint }, cancellation).ConfigureAwait(false);
+        running.Explain = error => error is InputRequiredException ? CallReport.InputRequired : null;
+        return running;
     }
 
     /// <summary>The outcome of a call that returned this.</summary>

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sealbook.Drafting;
 using Sealbook.Import.Ledger;
 using Sealbook.Writing;
 

@@ -1,4 +1,3 @@
-using Sealbook.Access;
 using Sealbook.Platform;
 using Sealbook.Postgres.Connecting;
 using Sealbook.Postgres.Schema;

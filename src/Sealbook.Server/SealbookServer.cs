@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Sealbook.Access;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
@@ -90,6 +89,7 @@ internal sealed class SealbookServer : IAsyncDisposable
         await Logs.DisposeAsync();
         Gate.Dispose();
         Workers.Dispose();
+        Metrics.Dispose();
         _stopping.Dispose();
     }
 

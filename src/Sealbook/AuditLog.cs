@@ -1,8 +1,10 @@
 using System.Text.Json;
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Notifications;
+using Sealbook.Port;
 using Sealbook.Redaction;
 using Sealbook.Retention;
 using Sealbook.Witnessing;
@@ -14,29 +16,25 @@ namespace Sealbook;
 public sealed partial class AuditLog : AuditWriter
 {
     private readonly Backlog _backlog;
+    private readonly GuardWatcher _watcher;
     private readonly MaintenanceScheduler _maintenance;
-    private readonly Classifier _classifier;
     private readonly Dispatcher? _dispatcher;
     private readonly WitnessScheduler? _witnesses;
-    private readonly Lock _gate = new();
-    private ITimer? _retries;
 
     private AuditLog(LogSite site, LogWriter writer)
-        : base(site.Settings, site.Time)
+        : base(site.Live, site.Time, site.Output)
     {
         Site = site;
         Writer = writer;
-        var hasher = writer.Known.Hasher;
-        _classifier = new Classifier(site.Settings, hasher, site.Options.Workspace, Warn);
-        Drafter = new Drafter(site.Settings, new Redactor(Filter, site.Settings.Redaction, hasher), _classifier, site.Time);
-        _backlog = new Backlog(site, OnDegradedChanged);
+        _backlog = new Backlog(site, CatchUpAsync, OnDegradedChanged);
         Committer = new GroupCommitter(writer, _backlog, site.Options.HasOneCaller);
         Committer.Starting += OnStarting;
         Committer.Committed += Observe;
-        _maintenance = new MaintenanceScheduler(Path);
+        _watcher = new GuardWatcher(PollAsync, Warn);
+        Port = new LocalPort(Path, _backlog, _watcher);
         Guard = new AuditGuard(this);
-        Watcher = new GuardWatcher(CatchUpAsync, Warn);
-        Notices = new NoticeFeed(this, Callbacks);
+        Notices = new NoticeFeed(site, Origin, Guard, _watcher.WatchLog, Callbacks);
+        _maintenance = new MaintenanceScheduler(Path);
         _dispatcher = site.Settings.Notify.Count > 0 ? new Dispatcher(site, writer.Known, CatchUpAsync, Warn) : null;
         if (site.Settings.Witnesses.Any(witness => witness.Url is not null))
         {
@@ -46,7 +44,7 @@ public sealed partial class AuditLog : AuditWriter
     }
 
     /// <inheritdoc/>
-    public override bool IsDegraded => _backlog.Count > 0;
+    public override bool IsDegraded => Port.IsDegraded;
 
     /// <summary>The log's unique name, which its checkpoints and keys carry.</summary>
     public string Origin => Writer.Known.Origin;
@@ -54,17 +52,22 @@ public sealed partial class AuditLog : AuditWriter
     /// <inheritdoc/>
     public override AuditGuard Guard { get; }
 
-    internal LogSite Site { get; }
+    internal override LocalPort Port { get; }
 
-    internal override GuardWatcher Watcher { get; }
+    internal LogSite Site { get; }
 
     internal NoticeFeed Notices { get; }
 
     internal LogWriter Writer { get; }
 
-    internal Drafter Drafter { get; }
+    internal Policy Policy => Writer.Policies.Current;
+
+    internal Drafter Drafter => Policy.Drafter;
 
     internal GroupCommitter Committer { get; }
+
+    /// <summary>The number of records when this process last held the lock.</summary>
+    internal long LastSeenSize { get; private set; }
 
     private WritePath Path => new(Site, Writer, Committer);
 
@@ -81,27 +84,17 @@ public sealed partial class AuditLog : AuditWriter
         Task.Run(() => Open(folder, options), cancellationToken);
 
     /// <inheritdoc/>
-    public override Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default)
-    {
-        ArgumentNullException.ThrowIfNull(item);
-        return Drafter.Event(item) is { } draft
-            ? Committer.SubmitAsync(commit => Add(commit, draft), cancellation: cancellationToken)
-            : Task.FromResult(Receipt.Skipped);
-    }
+    public override Task<Receipt> AppendAsync(AuditEvent item, CancellationToken cancellationToken = default) =>
+        NoteAsync(item, cancellationToken);
 
     /// <inheritdoc/>
     public override Task<IReadOnlyList<Receipt>> AppendAsync(
         IEnumerable<AuditEvent> items,
         CancellationToken cancellationToken = default) =>
-        AppendAsync(items.Select(Drafter.Event).ToList(), cancellationToken);
+        NoteAsync(items, cancellationToken);
 
     /// <inheritdoc/>
-    public override Task<Receipt> FinishAsync(string id, AuditEvent outcome)
-    {
-        ArgumentNullException.ThrowIfNull(outcome);
-        var draft = Drafter.Outcome(CanonicalId(id), outcome);
-        return WriteOutcomeAsync(draft, commit => Finish(commit, draft));
-    }
+    public override Task<Receipt> FinishAsync(string id, AuditEvent outcome) => FinishAnyAsync(id, outcome);
 
     /// <summary>The keyed hash that the log stores with this text when it cuts it.</summary>
     public string Hash(string text) => Drafter.Redactor.HashText(text);
@@ -138,94 +131,73 @@ public sealed partial class AuditLog : AuditWriter
         }
     }
 
-    /// <summary>Records drafts in one commit. A null stands for a skipped event.</summary>
-    internal Task<IReadOnlyList<Receipt>> AppendAsync(List<Draft?> drafts, CancellationToken cancellationToken) =>
-        Committer.SubmitAsync<IReadOnlyList<Receipt>>(
-            commit => drafts.ConvertAll(draft => draft is null ? Receipt.Skipped : Add(commit, draft)),
-            cancellation: cancellationToken);
+    /// <summary>The <c>seq</c> of the last stop. One that could not be written counts as coming after every record.</summary>
+    internal Task<long> LastStopAsync() => Writer.UnwrittenStop.IsLeft
+        ? Task.FromResult(LastSeenSize)
+        : Committer.SubmitAsync(commit => commit.State.Guard.Holds.LastStop);
 
-    internal async Task<Receipt> WriteOutcomeAsync(Draft outcome, Func<Commit, long>? add = null)
+    /// <summary>Closes what has run out of time, and takes in what other processes have written.</summary>
+    internal Task<bool> CatchUpAsync() => Committer.SubmitAsync(commit =>
+    {
+        commit.Sweep();
+        return true;
+    });
+
+    private protected override void AskInConversation(Admission admission, CancellationToken ended)
+    {
+        if (admission.Question is { Tier: Tier.Two } question && Site.Options.Confirm is not null)
+        {
+            _ = Task.Run(() => AskHostAsync(question, ended), CancellationToken.None);
+        }
+    }
+
+    // Whatever goes wrong here, the operation goes on waiting, and silence refuses it.
+    private async Task AskHostAsync(PendingApproval question, CancellationToken ended)
     {
         try
         {
-            var seq = await Committer.SubmitAsync(add ?? (commit => Backlog.AddOutcome(commit, outcome))).ConfigureAwait(false);
-            return new Receipt(seq, outcome.Id);
+            if (await Site.Options.Confirm!(question, ended).ConfigureAwait(false) is { } answer)
+            {
+                await Guard.AnswerAsync(question.Id, answer, ConfirmationChannel.Inline, ended).ConfigureAwait(false);
+            }
         }
-        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
+        catch (Exception error) when (ended.IsCancellationRequested || error is AuditException { Code: ErrorCodes.ApprovalNotPending })
         {
-            return new Receipt(
-                -1,
-                outcome.Id,
-                _backlog.HoldOutcome(outcome, error) ? RecordStatus.Buffered : RecordStatus.Dropped);
+            // Someone else ended the wait first.
         }
-    }
-
-    internal override Func<Task<Receipt>> PrepareOutcome(string id, AuditEvent outcome)
-    {
-        var draft = Drafter.Outcome(id, outcome);
-        return () => WriteOutcomeAsync(draft);
-    }
-
-    internal override ValueTask<string?> TryHashAsync(JsonSlice result, bool asText) =>
-        new(asText ? Hash(result.Text()) : Drafter.Redactor.HashJson(result.Utf8()));
-
-    internal override void Report(string line) => Site.Report(line);
-
-    /// <summary>Adds the outcome of an operation that must be open, and returns its <c>seq</c>.</summary>
-    internal static long Finish(Commit commit, Draft outcome)
-    {
-        var intent = commit.State.Open.GetValueOrDefault(outcome.Id) ?? throw AuditException.NotOpen(outcome.Id);
-        if (!commit.Guard.MayFinish(outcome))
+        catch (Exception error)
         {
-            throw new AuditException(
-                ErrorCodes.ApprovalMissing,
-                $"operation {outcome.Id} has not been approved, so it must not have run; finish it as cancelled");
+            Warn($"the confirmation callback gave no answer: {error.Message}");
         }
-
-        var started = commit.State.Guard.Approvals.Approved.Find(outcome.Id)?.Answer?.At ?? intent.Time;
-        var elapsed = Math.Max(0, (long)(commit.Now - started).TotalMilliseconds);
-        return commit.Guard.Settle(intent, outcome.WithDefault(Member.DurationMs, json => json.Number(elapsed)));
     }
 
-    internal static Receipt Add(Commit commit, Draft draft) =>
-        new(draft.IsImported ? commit.Add(draft) : commit.Guard.Learn(draft), draft.Id);
+    private Task<bool> PollAsync()
+    {
+        if (Writer.UnwrittenStop.IsLeft)
+        {
+            _watcher.StopAll();
+        }
+
+        return CatchUpAsync();
+    }
 
     // Both of these run for every commit, on the thread that commits.
     private void OnStarting(Commit commit)
     {
-        commit.Guard = new Gatekeeper(commit, Site.Settings.Guard, _classifier.Rules, Drafter);
+        LastSeenSize = commit.Head.Size;
         _dispatcher?.Prepare(commit.State.Guard.LastNotice);
         Observe(commit.State);
     }
 
     private void Observe(LogState state)
     {
-        Watcher.Observe(state.Guard);
+        _watcher.Observe(state.Guard);
         Notices.Observe(state.Guard.LastNotice);
         _dispatcher?.Observe(state.Guard.LastNotice);
     }
 
-    internal Task<bool> CatchUpAsync() => Committer.SubmitAsync(commit =>
-    {
-        commit.Guard.Sweep();
-        return true;
-    });
-
     private void OnDegradedChanged(DegradedEventArgs status)
     {
-        lock (_gate)
-        {
-            if (status.IsDegraded && !IsClosing)
-            {
-                _retries ??= Site.Time.CreateTimer(_ => _ = RetryAsync(), null, RetryInterval, RetryInterval);
-            }
-            else if (!IsDegraded)
-            {
-                _retries?.Dispose();
-                _retries = null;
-            }
-        }
-
         Announce(status);
 
         // The log cannot hold the start of a spell. Its end is a record, and is notified like any other.
@@ -237,24 +209,14 @@ public sealed partial class AuditLog : AuditWriter
         }
     }
 
-    // A failure needs no report of its own: the records stay in the backlog, and were printed as they entered it.
-    private async Task RetryAsync()
-    {
-        if (IsDegraded)
-        {
-            await ((Task)Committer.SubmitAsync(_ => true)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-    }
-
     private protected override async Task CloseAsync()
     {
-        _retries?.Dispose();
         await _maintenance.StopAsync().ConfigureAwait(false);
-        await RetryAsync().ConfigureAwait(false);
+        await _backlog.CloseAsync().ConfigureAwait(false);
         var closed = Committer.CloseAsync();
-        Watcher.Close();
+        _watcher.Close();
         await closed.ConfigureAwait(false);
-        ReportUnwritten(_backlog.Count);
+        _backlog.ReportUnwritten();
         await (_dispatcher?.CloseAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await (_witnesses?.StopAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         await Callbacks.DrainAsync().ConfigureAwait(false);

@@ -1,6 +1,7 @@
-using System.Text.Json;
+using System.Diagnostics;
 using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Redaction;
 using Sealbook.Settings;
 using Sealbook.Site;
@@ -12,16 +13,17 @@ namespace Sealbook;
 /// (<see cref="RemoteLog"/>). It is safe to share between threads. A write completes only when its record is signed and
 /// on disk.
 /// </summary>
-public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
+public abstract class AuditWriter : IAsyncDisposable, IDisposable
 {
-    private protected static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(10);
-
     private readonly Lock _closingGate = new();
+    private readonly OperatorOutput _output;
     private Task? _closing;
 
-    private protected AuditWriter(AuditSettings settings, TimeProvider time)
+    private protected AuditWriter(LiveSettings settings, TimeProvider time, OperatorOutput output)
     {
-        (Settings, Time, Filter) = (settings, time, new SecretFilter(settings.Redaction));
+        Live = settings;
+        Time = time;
+        _output = output;
         Callbacks = new HostCallbacks(error => Warn($"an event handler threw: {error.Message}"));
     }
 
@@ -37,17 +39,17 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
     /// <summary>Session keys, approvals and the emergency stop.</summary>
     public abstract GuardControls Guard { get; }
 
-    internal AuditSettings Settings { get; }
+    internal AuditSettings Settings => Live.Current.Settings;
 
     internal TimeProvider Time { get; }
 
-    internal SecretFilter Filter { get; }
+    internal SecretFilter Filter => Live.Current.Filter;
 
-    internal abstract GuardWatcher Watcher { get; }
+    internal abstract ILogPort Port { get; }
+
+    private protected LiveSettings Live { get; }
 
     private protected HostCallbacks Callbacks { get; }
-
-    internal bool IsClosing => Volatile.Read(ref _closing) is not null;
 
     /// <summary>Records something that has already happened. The guard learns from it, and refuses nothing.</summary>
     /// <exception cref="AuditException">The event is invalid, or could not be made durable.</exception>
@@ -74,6 +76,51 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
     /// <exception cref="AuditException">No such operation is open, it was never approved, or the outcome is invalid.</exception>
     public abstract Task<Receipt> FinishAsync(string id, AuditEvent outcome);
 
+    /// <summary>
+    /// Runs <paramref name="action"/> only once its intent is durable and the guard allows it, then records how it ended:
+    /// <c>success</c>, <c>cancelled</c>, <c>timeout</c>, or <c>error</c> with the exception. An emergency stop cancels
+    /// the action's token, and if it then throws, it is <c>emergency-stopped</c>. The action's result or exception
+    /// reaches the caller even if the outcome cannot be written.
+    /// </summary>
+    /// <exception cref="AuditException">The action was not run.</exception>
+    public Task<T> RunAsync<T>(
+        AuditEvent intent,
+        Func<CancellationToken, Task<T>> action,
+        CancellationToken cancellationToken = default) =>
+        RunAsync(intent, action, static _ => new AuditEvent(), cancellationToken);
+
+    /// <inheritdoc cref="RunAsync{T}(AuditEvent, Func{CancellationToken, Task{T}}, CancellationToken)"/>
+    public Task RunAsync(AuditEvent intent, Func<CancellationToken, Task> action, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(action);
+        return RunAsync<bool>(intent, RunAction, cancellationToken);
+
+        async Task<bool> RunAction(CancellationToken token)
+        {
+            await action(token).ConfigureAwait(false);
+            return true;
+        }
+    }
+
+    /// <summary>
+    /// The same, with <paramref name="describe"/> turning the action's result into the outcome's members, such as a
+    /// transaction hash or <see cref="AuditResult.Failure"/>. If it throws, the outcome is <c>unknown</c>.
+    /// </summary>
+    /// <exception cref="AuditException">The action was not run.</exception>
+    public async Task<T> RunAsync<T>(
+        AuditEvent intent,
+        Func<CancellationToken, Task<T>> action,
+        Func<T, AuditEvent> describe,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(action);
+        ArgumentNullException.ThrowIfNull(describe);
+
+        // The action starts on the caller's context, as it would without the log around it.
+        var running = await StartAsync(intent, BeginOptions.Default, cancellationToken).ConfigureAwait(true);
+        return await running.RunAsync(token => new ValueTask<T>(action(token)), result => new(describe(result))).ConfigureAwait(false);
+    }
+
     /// <summary>Waits for the writes under way, tries once more to write waiting outcomes, and closes the log.</summary>
     public ValueTask DisposeAsync()
     {
@@ -91,42 +138,106 @@ public abstract partial class AuditWriter : IAsyncDisposable, IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal static string CanonicalId(string id) =>
-        id.Trim().ToUpperInvariant() is { Length: 26 } upper && upper.All(char.IsAsciiLetterOrDigit)
-            ? upper
-            : throw AuditException.Invalid(
-                "give the operation's whole id: the 26 characters that `begin` or `approvals` printed");
-
-    internal abstract Task<Operation> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation);
-
-    /// <summary>Checks the outcome of an action that has run, and returns the step that writes it and never throws.</summary>
-    internal abstract Func<Task<Receipt>> PrepareOutcome(string id, AuditEvent outcome);
-
-    /// <summary>The keyed hash of a result, or of its text. Null when the holder of the key cannot give it.</summary>
-    internal abstract ValueTask<string?> TryHashAsync(JsonSlice result, bool asText);
-
-    /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
-    internal abstract void Report(string line);
-
-    internal void Warn(string message) => Report($"sealbook: warning: {Filter.Redact(message)}");
-
-    /// <summary>Calls a host's handlers off the commit path. One that throws is reported and harms nothing.</summary>
-    internal void Raise<T>(EventHandler<T>? handlers, T details)
+    /// <summary>Returns once the action may run.</summary>
+    /// <exception cref="AuditException">The action must not run.</exception>
+    internal async Task<Operation> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation)
     {
-        foreach (var handler in Delegate.EnumerateInvocationList(handlers))
+        ArgumentNullException.ThrowIfNull(intent);
+        using var span = Telemetry.Activities.StartActivity("sealbook.begin");
+        try
         {
-            Callbacks.Post(() => handler(this, details));
+            var admission = await Port.BeginAsync(intent, options, cancellation).ConfigureAwait(false);
+            span?.SetTag("sealbook.operation.id", admission.Intent.Id);
+            span?.SetTag("sealbook.decision", admission.Awaited is null ? "allowed" : "held");
+            return await AwaitAsync(admission, options, cancellation).ConfigureAwait(false);
+        }
+        catch (AuditException error) when (span is not null)
+        {
+            span.SetStatus(ActivityStatusCode.Error).SetTag("error.type", error.Code);
+            span.SetTag("sealbook.operation.id", (error as RefusedException)?.Receipt.Id ?? span.GetTagItem("sealbook.operation.id"));
+            throw;
         }
     }
 
-    private protected void Announce(DegradedEventArgs status) => Raise(status.IsDegraded ? Degraded : Recovered, status);
-
-    private protected void ReportUnwritten(int count)
+    /// <summary>Waits for the confirmation, if the intent needs one. Cancelling this closes the operation as <c>cancelled</c>.</summary>
+    /// <exception cref="AuditException">The action must not run.</exception>
+    internal async ValueTask<Operation> AwaitAsync(Admission admission, BeginOptions options, CancellationToken cancellation)
     {
-        if (count > 0)
+        if (admission.Awaited is not { } awaited)
         {
-            Report($"sealbook: {ErrorCodes.WriteFailed}: closing with {count:N0} unwritten, printed above; their operations "
-                + "stay pending until each outcome is given to `sealbook finish`");
+            return new Operation(this, admission.Intent);
+        }
+
+        options.Waiting?.Invoke(awaited);
+        using var asking = new CancellationTokenSource();
+        try
+        {
+            AskInConversation(admission, asking.Token);
+            while (admission.Awaited is not null)
+            {
+                admission = await Port.WaitAsync(awaited, cancellation).ConfigureAwait(false);
+            }
+
+            return new Operation(this, admission.Intent);
+        }
+        catch (OperationCanceledException)
+        {
+            await Port.WithdrawAsync(awaited.Id).ConfigureAwait(false);
+            throw;
+        }
+        finally
+        {
+            _ = asking.CancelAsync();
+        }
+    }
+
+    /// <summary>Begins an operation whose action this process is about to run.</summary>
+    /// <exception cref="AuditException">The action must not run.</exception>
+    internal async Task<Running> StartAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation)
+    {
+        var operation = await BeginAsync(intent, options, cancellation).ConfigureAwait(false);
+        if (operation.Stopped.IsCancellationRequested || cancellation.IsCancellationRequested)
+        {
+            throw await operation.AbortAsync(cancellation).ConfigureAwait(false);
+        }
+
+        return new Running(operation, cancellation);
+    }
+
+    internal void Warn(string message) => _output.Report($"sealbook: warning: {Filter.Redact(message)}");
+
+    private protected Task<Receipt> NoteAsync(AuditEvent item, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(item);
+        var prepared = Port.Prepare(item);
+        return Telemetry.Activities.HasListeners()
+            ? Telemetry.InSpanAsync("sealbook.append", () => Port.NoteAsync(prepared, cancellation))
+            : Port.NoteAsync(prepared, cancellation);
+    }
+
+    private protected Task<IReadOnlyList<Receipt>> NoteAsync(IEnumerable<AuditEvent> items, CancellationToken cancellation)
+    {
+        var prepared = items.Select(item => Port.Prepare(item ?? throw new ArgumentNullException(nameof(items)))).ToList();
+        return Telemetry.InSpanAsync("sealbook.append", () => Port.NoteAsync(prepared, cancellation));
+    }
+
+    private protected Task<Receipt> FinishAnyAsync(string id, AuditEvent outcome)
+    {
+        ArgumentNullException.ThrowIfNull(outcome);
+        return Telemetry.InSpanAsync("sealbook.finish", Port.PrepareFinish(OperationId.Canonical(id), outcome, isOwn: false));
+    }
+
+    /// <summary>Starts to ask the user of a host that can. An approver may still answer first.</summary>
+    private protected virtual void AskInConversation(Admission admission, CancellationToken ended)
+    {
+    }
+
+    /// <summary>Calls the host's handlers off the commit path. One that throws is reported and harms nothing.</summary>
+    private protected void Announce(DegradedEventArgs status)
+    {
+        foreach (var handler in Delegate.EnumerateInvocationList(status.IsDegraded ? Degraded : Recovered))
+        {
+            Callbacks.Post(() => handler(this, status));
         }
     }
 

@@ -35,7 +35,7 @@ internal static class CallReport
         AuditWriter log, JsonSlice result, string? model = null, bool asText = false)
     {
         var size = asText ? Encoding.UTF8.GetByteCount(result.Text()) : result.Utf8().Length;
-        var hash = await log.TryHashAsync(result, asText).ConfigureAwait(false);
+        var hash = await log.Port.TryHashAsync(result, asText).ConfigureAwait(false);
         return Payload.Of(json => json.Add("resultBytes", size).Add("resultHash", hash).Add("model", model));
     }
 

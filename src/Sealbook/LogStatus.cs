@@ -110,7 +110,7 @@ internal sealed class LogStatus
 
         var read = ReadersHead.Of(site);
         Head = read.Head;
-        Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).ReadIntents(site);
+        Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).WithIntents(site);
         if (!read.IsTrusted)
         {
             site.Report($"sealbook: {ReadersHead.Caveat(site.Store.Advice)}");
@@ -125,7 +125,7 @@ internal sealed class LogStatus
             Head = writer.Probe();
             MaintenanceError = MaintenanceNote.Read(writer.Cache).Error;
             ClockWarnings = ClockDoubt.Warnings(site, Head.State.Clock);
-            Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).ReadIntents(site);
+            Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).WithIntents(site);
             Deliveries = site.Settings.Notify.Count > 0 ? DeliveryStatus.Of(site, writer.Known, Head.State.Guard.LastNotice) : [];
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)

@@ -1,5 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Guard;
+using Sealbook.Port;
+using Sealbook.Site;
 
 namespace Sealbook;
 
@@ -17,7 +19,7 @@ public sealed class Operation : IAsyncDisposable
         _log = log;
         Intent = intent;
         _started = log.Time.GetTimestamp();
-        _stopsAfter = intent.Seq >= 0 ? intent.Seq : log.Watcher.Holds?.LastStop ?? 0;
+        _stopsAfter = intent.Seq >= 0 ? intent.Seq : log.Port.Watcher.Holds?.LastStop ?? 0;
     }
 
     /// <summary>The id that the intent and the outcome share.</summary>
@@ -36,8 +38,8 @@ public sealed class Operation : IAsyncDisposable
         {
             if (Volatile.Read(ref _watch) is null)
             {
-                var watch = _log.Watcher.WatchStop(_stopsAfter);
-                if (Interlocked.CompareExchange(ref _watch, watch, null) is not null || Volatile.Read(ref _isFinished) != 0)
+                var watch = _log.Port.Watcher.WatchStop(_stopsAfter);
+                if (Interlocked.CompareExchange(ref _watch, watch, null) is not null || IsFinished)
                 {
                     watch.Dispose();
                 }
@@ -46,6 +48,8 @@ public sealed class Operation : IAsyncDisposable
             return _watch!.Ended;
         }
     }
+
+    internal bool IsFinished => Volatile.Read(ref _isFinished) != 0;
 
     /// <summary>Records the outcome. See <see cref="FinishAsync(AuditEvent)"/>.</summary>
     public Task<Receipt> FinishAsync(AuditResult result = AuditResult.Success) => FinishAsync(new AuditEvent { Result = result });
@@ -59,22 +63,38 @@ public sealed class Operation : IAsyncDisposable
     {
         ArgumentNullException.ThrowIfNull(outcome);
         var elapsed = Math.Round((decimal)_log.Time.GetElapsedTime(_started).TotalMilliseconds);
-        var write = _log.PrepareOutcome(Id, outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome);
-        var isFirst = Interlocked.Exchange(ref _isFinished, 1) == 0;
+        var timed = outcome.DurationMs is null ? outcome.With(Member.DurationMs, elapsed) : outcome;
+        var write = _log.Port.PrepareFinish(Id, timed, isOwn: true);
+        if (Interlocked.Exchange(ref _isFinished, 1) != 0)
+        {
+            throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
+        }
+
         Volatile.Read(ref _watch)?.Dispose();
-        return isFirst
-            ? write()
-            : throw new AuditException(ErrorCodes.OperationNotOpen, $"operation {Id} already has its outcome");
+        return Telemetry.InSpanAsync("sealbook.finish", write);
     }
 
     /// <summary>Finishes an operation whose action was never started, which gives its reservation back.</summary>
     internal Task<Receipt> FinishUnstartedAsync(AuditResult result, string reason) =>
         FinishAsync(new AuditEvent { Result = result, Reason = reason, Details = Unstarted.Details });
 
+    /// <summary>Closes an operation that was stopped or cancelled before its action started, and says what to throw.</summary>
+    internal async Task<Exception> AbortAsync(CancellationToken cancellation)
+    {
+        if (Stopped.IsCancellationRequested)
+        {
+            var stop = Refusal.Interrupted;
+            return stop.ToException(await FinishUnstartedAsync(stop.Result, stop.Reason).ConfigureAwait(false));
+        }
+
+        await FinishUnstartedAsync(AuditResult.Cancelled, "it was cancelled before it started").ConfigureAwait(false);
+        return new OperationCanceledException(cancellation);
+    }
+
     /// <summary>Records <c>unknown</c> unless the operation is finished.</summary>
     public async ValueTask DisposeAsync()
     {
-        if (Volatile.Read(ref _isFinished) == 0)
+        if (!IsFinished)
         {
             await FinishAsync(AuditResult.Unknown).ConfigureAwait(false);
         }

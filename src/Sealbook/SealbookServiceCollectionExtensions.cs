@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Logging;
 
 namespace Sealbook;
 
@@ -8,7 +9,7 @@ public static class SealbookServiceCollectionExtensions
 {
     /// <summary>
     /// Adds one shared <see cref="AuditLog"/>, also as the <see cref="AuditWriter"/>. It is opened on first use and closed
-    /// with the container, and uses the container's <see cref="TimeProvider"/> if there is one.
+    /// with the container, and uses the container's <see cref="TimeProvider"/> and logging if it has them.
     /// </summary>
     public static IServiceCollection AddSealbook(
         this IServiceCollection services,
@@ -17,7 +18,11 @@ public static class SealbookServiceCollectionExtensions
     {
         services.TryAddSingleton(provider =>
         {
-            var options = new AuditLogOptions { TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System };
+            var options = new AuditLogOptions
+            {
+                TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System,
+                LoggerFactory = provider.GetService<ILoggerFactory>(),
+            };
             configure?.Invoke(options);
             return AuditLog.Open(folder, options);
         });
@@ -34,7 +39,11 @@ public static class SealbookServiceCollectionExtensions
     {
         services.TryAddSingleton<AuditWriter>(provider =>
         {
-            var options = new RemoteLogOptions { TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System };
+            var options = new RemoteLogOptions
+            {
+                TimeProvider = provider.GetService<TimeProvider>() ?? TimeProvider.System,
+                LoggerFactory = provider.GetService<ILoggerFactory>(),
+            };
             configure?.Invoke(options);
             return new RemoteLog(server, token, options);
         });

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sealbook.Guard.State;
 using Sealbook.Import.Mapping;
 using Sealbook.Import.Reading;
 using Sealbook.Import.Runtimes;
@@ -89,7 +90,7 @@ public sealed class OperationTests : IDisposable
     [Fact]
     public async Task A_flood_of_unfinished_history_does_not_close_a_running_agent_s_operation()
     {
-        var path = _log.Write("audit.jsonl", Enumerable.Range(0, Commit.MaxOpenOperations + 1).Select(Made.Opening));
+        var path = _log.Write("audit.jsonl", Enumerable.Range(0, GuardState.MaxOpenOperations + 1).Select(Made.Opening));
         await using var log = _log.Open();
         var running = await log.BeginAsync(new ToolCall("deploy"));
 

@@ -48,7 +48,8 @@ internal sealed class QueryLog : TestLog
     {
         await using var log = Open();
         var item = Event(json).With(Sealbook.Events.Member.Source, source);
-        await log.AppendAsync([log.Drafter.Prepare(item, item.Type, item.Result ?? AuditResult.Success)], default);
+        var draft = log.Drafter.Prepare(item, item.Type, item.Result ?? AuditResult.Success);
+        await log.Committer.SubmitAsync(commit => source is null ? commit.Guard.NoteOwn(draft) : commit.Guard.Import(draft));
     }
 
     public async Task<string> BeginAsync(string intent)

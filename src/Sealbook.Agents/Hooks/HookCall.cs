@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Sealbook.Events;
+using Sealbook.Guard;
 
 namespace Sealbook.Agents.Hooks;
 
@@ -22,29 +23,38 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
 
     /// <summary>For <see cref="HookStage.BeforeTool"/>, it returns only if the tool may run.</summary>
     /// <exception cref="AuditException">The guard said no, or the event could not be recorded.</exception>
-    public Task RecordAsync(HookStage stage, Func<IHookLog> log, DateTimeOffset lapse, HookWait wait) => stage switch
+    public Task RecordAsync(HookStage stage, Func<AuditWriter> log, HookWait wait) => stage switch
     {
         HookStage.Ignored => Task.CompletedTask,
-        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, lapse, wait),
+        HookStage.BeforeTool => BeginAsync(HookedTool.Of(payload), log, wait),
         HookStage.AfterTool or HookStage.ToolFailed or HookStage.ToolDenied => FinishAsync(HookedTool.Of(payload), stage, log),
         HookStage.SessionStart => NoteAsync(new SessionCreated(Session ?? "", _host.Name), log),
         HookStage.SubagentStart => NoteAsync(new AgentSpawned(Session ?? "", Subagent ?? "", SubagentType), log),
         HookStage.SubagentEnd when Subagent is null => Task.CompletedTask,
-        HookStage.SubagentEnd => log().CloseAsync(Key(""), withSubagents: false, "its sub-agent ended with no word of it"),
-        HookStage.TurnEnd => log().CloseAsync(Key(""), !HasBackgroundTasks(), "its turn ended with no word of it"),
+        HookStage.SubagentEnd => log().Port.AbandonAsync(Key(""), withSubagents: false, "its sub-agent ended with no word of it"),
+        HookStage.TurnEnd => log().Port.AbandonAsync(Key(""), !HasBackgroundTasks(), "its turn ended with no word of it"),
         _ => EndSessionAsync(log),
     };
 
     private bool HasBackgroundTasks() => payload.Get("background_tasks").Elements().Any();
 
-    private Task BeginAsync(HookedTool tool, Func<IHookLog> log, DateTimeOffset lapse, HookWait wait)
+    private Task<Operation> BeginAsync(HookedTool tool, Func<AuditWriter> log, HookWait wait)
     {
         var key = Key(tool);
         var intent = Describe(tool);
-        return log().BeginAsync(key, intent, new CallTerms(tool.LevelHint, Workspace(), lapse), wait);
+        var writer = log();
+        var options = new BeginOptions
+        {
+            Hook = key,
+            LevelHint = tool.LevelHint,
+            Workspace = Workspace(),
+            Timeout = wait.Lapse - writer.Time.GetUtcNow(),
+            Waiting = wait.Started,
+        };
+        return writer.BeginAsync(intent, options, wait.Withdrawn);
     }
 
-    private async Task FinishAsync(HookedTool tool, HookStage stage, Func<IHookLog> log)
+    private async Task FinishAsync(HookedTool tool, HookStage stage, Func<AuditWriter> log)
     {
         var key = Key(tool);
         var call = Describe(tool);
@@ -54,24 +64,24 @@ internal sealed class HookCall(HookPayload payload, HookHost named, AuditEvent g
         {
             // Each hash is the one that `sealbook hash` gives for that value.
             var isText = output.ValueKind == JsonValueKind.String;
-            var digest = await CallReport.DigestAsync(log().Log, output, asText: isText).ConfigureAwait(false);
+            var digest = await CallReport.DigestAsync(log(), output, asText: isText).ConfigureAwait(false);
             outcome = outcome.With(Member.Details, digest);
         }
 
-        await log().FinishAsync(key, call, outcome).ConfigureAwait(false);
+        await log().Port.FinishAsync(key, call, outcome).ConfigureAwait(false);
     }
 
-    private Task NoteAsync(AuditEvent item, Func<IHookLog> log) => log().NoteAsync(Key(item.Type!), Attributed(item));
+    private Task NoteAsync(AuditEvent item, Func<AuditWriter> log) => log().Port.NoteAsync(Key(item.Type!), Attributed(item));
 
-    private async Task EndSessionAsync(Func<IHookLog> log)
+    private async Task EndSessionAsync(Func<AuditWriter> log)
     {
-        await log().CloseAsync(Key(""), withSubagents: true, "its session ended with no word of it").ConfigureAwait(false);
+        await log().Port.AbandonAsync(Key(""), withSubagents: true, "its session ended with no word of it").ConfigureAwait(false);
         await NoteAsync(new SessionEnded(Session ?? "", payload.Text("reason")), log).ConfigureAwait(false);
     }
 
-    private CallKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, Route);
+    private HookKey Key(string shape) => new(Session ?? "", Subagent, payload.Text("tool_use_id"), shape, Route);
 
-    private CallKey Key(HookedTool tool) => Key(CallShape.Of(_host.Comparable(tool)));
+    private HookKey Key(HookedTool tool) => Key(CallShape.Of(_host.Comparable(tool)));
 
     private string? Workspace() => KnownHosts.Ask(host => host.WorkspaceIn(payload)) ?? payload.Text("cwd");
 

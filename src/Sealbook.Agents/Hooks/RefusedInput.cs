@@ -1,3 +1,6 @@
+using Sealbook.Events;
+using Sealbook.Guard;
+
 namespace Sealbook.Agents.Hooks;
 
 /// <summary>
@@ -16,7 +19,7 @@ internal sealed record RefusedInput(HookHost Host, AuditException Cause, long By
     /// <param name="log">The log.</param>
     /// <param name="given">The members that the hook's flags set.</param>
     /// <param name="session">The session, if the input could be read that far.</param>
-    public Task RecordAsync(IHookLog log, AuditEvent given, string? session)
+    public Task RecordAsync(AuditWriter log, AuditEvent given, string? session)
     {
         var item = new AuditEvent
         {
@@ -30,6 +33,6 @@ internal sealed record RefusedInput(HookHost Host, AuditException Cause, long By
         };
 
         // Nothing can show that two of them are one, so none is dropped as an echo.
-        return log.NoteAsync(new CallKey(session ?? "", Agent: null, Call: null, $"{Type} {Guid.NewGuid()}", Host.Name), item);
+        return log.Port.NoteAsync(new HookKey(session ?? "", Agent: null, Call: null, $"{Type} {Guid.NewGuid()}", Host.Name), item);
     }
 }

@@ -8,7 +8,7 @@ namespace Sealbook.Agents.Mcp;
 /// <param name="Model">The model that answered a sampling request.</param>
 internal readonly record struct Outcome(AuditEvent Item, JsonSlice Result = default, string? Model = null)
 {
-    public static Outcome Interrupted => new(AuditLog.AsInterrupted(new AuditEvent()));
+    public static Outcome Interrupted => new(Running.AsInterrupted(new AuditEvent()));
 
     public static Outcome Unknown(string reason) => Of(AuditResult.Unknown, reason);
 

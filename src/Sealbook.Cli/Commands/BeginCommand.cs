@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Sealbook.Cli.Platform;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Guard;

@@ -135,7 +135,7 @@ internal static class CopyCommand
         foreach (var log in copy.Copied)
         {
             var isKnown = log.Report.TrustedVkey is not null;
-            Output.Line($"Copied {ReportWriter.Count(log.Report.Records, "record")} to {log.To}, and verified them there");
+            Output.Line($"Copied {Plural.Of(log.Report.Records, "record")} to {log.To}, and verified them there");
             Style.Field("Root", log.Root.ToString());
             Style.Field("Signer", log.Report.Vkey + (isKnown ? "" : " (this machine does not know it)"));
             Style.Field("Writes go to", WrittenAfter(log, mode));
@@ -163,6 +163,6 @@ internal static class CopyCommand
 
     private static AuditException Loss(CopyResult log) => new(
         ErrorCodes.LogDamaged,
-        $"{log.To} is restored, but its anchor shows {ReportWriter.Count(log.Lost, "later record")}, so it takes no writes. "
+        $"{log.To} is restored, but its anchor shows {Plural.Of(log.Lost, "later record")}, so it takes no writes. "
         + $"Restore a later backup, or record the loss with {log.Advice.Repair}");
 }

@@ -5,10 +5,10 @@ namespace Sealbook.Cli.Commands;
 /// <summary>Holds back compression and retention until it is disposed.</summary>
 internal sealed class DeferredUpkeep : IDisposable
 {
-    private readonly Action? _start;
+    private Action? _start;
     private volatile bool _isWanted;
 
-    public DeferredUpkeep(AuditLogOptions options)
+    public void HoldBack(AuditLogOptions options)
     {
         _start = options.StartMaintenance;
         options.StartMaintenance = () => _isWanted = true;
@@ -18,7 +18,10 @@ internal sealed class DeferredUpkeep : IDisposable
     {
         try
         {
-            (_isWanted ? _start : null)?.Invoke();
+            if (_isWanted)
+            {
+                _start?.Invoke();
+            }
         }
         catch (Exception error) when (error is IOException or System.ComponentModel.Win32Exception)
         {

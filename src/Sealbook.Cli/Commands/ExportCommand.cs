@@ -149,7 +149,7 @@ internal static class ExportCommand
     {
         if (IsReported(format, parsed))
         {
-            Messages.Note($"exported {ReportWriter.Count(page.Rows, "row")}; "
+            Messages.Note($"exported {Plural.Of(page.Rows, "row")}; "
                 + (page.NextCursor is { } next ? $"next_cursor={next}" : $"resume_cursor={page.ResumeCursor}"));
         }
 

@@ -46,7 +46,7 @@ internal static class FinishCommand
     private static Receipt Finish(ParseResult parsed, string id, AuditEvent outcome)
     {
         using var log =
-            parsed.Remote() ?? (AuditWriter)AuditLog.Open(parsed.SiteForWriting(), create: false, checkWritable: false);
+            parsed.OpenWriter(new WriterPurpose { Creates = false, WritesAtOnce = true });
         return log.FinishAsync(id, outcome).Await();
     }
 }

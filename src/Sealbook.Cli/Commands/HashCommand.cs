@@ -52,7 +52,7 @@ internal static class HashCommand
     private static string Ask(RemoteLog remote, string text, Payload? parameters)
     {
         var json = parameters?.Utf8Json.ToArray() ?? new JsonBuffer().String(text).ToArray();
-        return remote.HashAsync(json, asText: parameters is null, isRepeatable: true).Await();
+        return remote.Port.HashAsync(json, asText: parameters is null, isRepeatable: true).Await();
     }
 
     private static Redactor RedactorOf(ParseResult parsed)

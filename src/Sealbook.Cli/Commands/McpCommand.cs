@@ -4,6 +4,7 @@ using Sealbook.Agents.Mcp;
 using Sealbook.Cli.Platform;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Platform;
 using Sealbook.Redaction;
@@ -51,7 +52,7 @@ internal static class McpCommand
         }
 
         var journal = new McpJournal(
-            () => OpenLog(parsed),
+            () => parsed.OpenWriter(new WriterPurpose { LivesLong = true }),
             () => Attributed(Started(name, words, now), shared),
             Warn);
         var server = new McpServerProcess(tree, pipes);
@@ -77,10 +78,6 @@ internal static class McpCommand
 
         return name;
     }
-
-    // The proxy lives long, so it does its own upkeep.
-    private static AuditWriter OpenLog(ParseResult parsed) => parsed.Remote()
-        ?? (AuditWriter)AuditLog.Open(parsed.SiteOf(parsed.LogName(), parsed.LogOptions(), onlyReads: false), create: true);
 
     private static ServerStarted Started(string name, string[] words, DateTimeOffset at) =>
         new(name, "stdio", ServerProgram.HashOf(words[0]))

@@ -4,17 +4,13 @@ using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 
 internal static class RecordCommand
 {
-    private const int BatchBytes = 1024 * 1024;
-
-    // What a line adds to its draft: the position, the id and the link.
-    private const int LineOverhead = 200;
-
     public static Command Create()
     {
         var file = new Argument<string?>("file")
@@ -30,8 +26,6 @@ internal static class RecordCommand
 
     private static int Record(ParseResult parsed, Input input)
     {
-        using var remote = parsed.Remote();
-        using var site = remote is null ? parsed.SiteForWriting() : null;
         using var objects = new JsonObjectReader(input.Open());
 
         // Input that holds nothing to record creates no log.
@@ -40,34 +34,20 @@ internal static class RecordCommand
             return ExitCode.Done;
         }
 
-        var events = Events(first, objects, input);
-        if (remote is not null)
-        {
-            var requests = new BatchQueue<byte[]>(BatchBytes / 2, RemoteLog.LargestBatch, json => json.Length + 1);
-            return Commit(input, events.Select(remote.Prepare), requests, remote.AppendAsync);
-        }
-
         // A file soon ends, and compressing meanwhile would only take a processor from it.
-        using var upkeep = input.IsStandardInput ? null : new DeferredUpkeep(site!.Options);
-        using var log = AuditLog.Open(site!, create: true);
-        var drafts = new BatchQueue<Draft?>(
-            Math.Min(BatchBytes, log.Settings.Rotation.MaxBytes / 8),
-            int.MaxValue,
-            draft => LineOverhead + (draft?.Members.Length + draft?.Body.Json.Length ?? 0));
-        return Commit(input, events.Select(log.Drafter.Event), drafts, log.AppendAsync);
+        using var upkeep = new DeferredUpkeep();
+        using var log = parsed.OpenWriter(new WriterPurpose { Opening = input.IsStandardInput ? null : upkeep.HoldBack });
+        return Commit(input, Events(first, objects, input), log.Port);
     }
 
-    private static int Commit<T>(
-        Input input,
-        IEnumerable<T> prepared,
-        BatchQueue<T> queue,
-        Func<List<T>, CancellationToken, Task<IReadOnlyList<Receipt>>> append)
+    private static int Commit(Input input, IEnumerable<AuditEvent> events, ILogPort port)
     {
-        new Thread(() => queue.FillFrom(prepared)) { IsBackground = true }.Start();
+        var queue = new BatchQueue<PreparedEvent>(port.BatchLimit.Bytes, port.BatchLimit.Events, item => item.Bytes);
+        new Thread(() => queue.FillFrom(events.Select(port.Prepare))) { IsBackground = true }.Start();
         var receipts = new JsonBuffer();
         while (queue.TakeAll() is [_, ..] batch)
         {
-            var recorded = append(batch, CancellationToken.None).Await();
+            var recorded = port.NoteAsync(batch, CancellationToken.None).Await();
             StandardStream.Out.Write(recorded.Aggregate(receipts.Rewind(), (json, receipt) => receipt.WriteTo(json)).Span);
 
             // A file is recorded to its end even if nobody reads the receipts. A stream may have no end.

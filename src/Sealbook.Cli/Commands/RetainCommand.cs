@@ -115,7 +115,7 @@ internal static class RetainCommand
 
         if (report.Closed > 0)
         {
-            var operations = ReportWriter.Count(report.Closed, "operation");
+            var operations = Plural.Of(report.Closed, "operation");
             Output.Line($"{(isDryRun ? "Would close" : "Closed")} {operations} left open, as unknown");
         }
 
@@ -129,14 +129,14 @@ internal static class RetainCommand
             return "Retention is off: everything stays whole";
         }
 
-        var rule = $"arguments go after {ReportWriter.Count(policy.SummarizeAfterDays, "day")}, ordinary records after "
+        var rule = $"arguments go after {Plural.Of(policy.SummarizeAfterDays, "day")}, ordinary records after "
             + $"{policy.KeepDays}";
         if (report.Segments.Count == 0)
         {
             return $"Nothing is due ({rule})";
         }
 
-        return $"{(isDryRun ? "Would reduce" : "Reduced")} {ReportWriter.Count(report.Summarized, "record")} to summaries and "
+        return $"{(isDryRun ? "Would reduce" : "Reduced")} {Plural.Of(report.Summarized, "record")} to summaries and "
             + $"{report.Stubbed:N0} to stubs ({rule})";
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.ComponentModel;
 using System.Diagnostics;
 using Sealbook.Cli.Platform;
+using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Guard;
@@ -58,8 +59,8 @@ internal static class RunCommand
             try
             {
                 var options = new BeginOptions { Waiting = GuardCommands.SayWaiting };
-                var operation = log.BeginAsync(Intent(log, words, given), options, signals.Cancelled).Await();
-                ending = Execute(operation, words, signals, log.Settings.Guard.StopGrace);
+                var running = log.StartAsync(Intent(log, words, given), options, signals.Cancelled).Await();
+                ending = Execute(running, words, signals, log.Settings.Guard.StopGrace);
             }
             catch (OperationCanceledException) when (signals.Received is { } signal)
             {
@@ -85,46 +86,47 @@ internal static class RunCommand
             .With(Member.Trace, given.Trace ?? trace);
     }
 
-    private static Ending Execute(Operation operation, string[] words, SignalRelay signals, TimeSpan grace)
+    private static Ending Execute(Running running, string[] words, SignalRelay signals, TimeSpan grace)
     {
+        running.Explain = error => error is OperationCanceledException
+            ? new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started", Details = Unstarted.Details }
+            : null;
+        var (ending, outcome) = running
+            .RunAsync(_ => ValueTask.FromResult(Supervise(running, words, signals, grace)), ran => ValueTask.FromResult(ran.Outcome))
+            .AsTask().Await();
+        if (outcome.Result != AuditResult.EmergencyStopped)
+        {
+            return ending;
+        }
+
+        Messages.Error(ErrorCodes.EmergencyStop, "an emergency stop ended the command; `sealbook status` says why");
+        return new Ending(ExitCode.RunRefused, null);
+    }
+
+    private static (Ending Ending, AuditEvent Outcome) Supervise(Running running, string[] words, SignalRelay signals, TimeSpan grace)
+    {
+        ChildProcess child;
         try
         {
-            return operation.Stopped.IsCancellationRequested
-                ? throw AuditWriter.AbortAsync(operation, signals.Cancelled).Await()
-                : Supervise(operation, signals.Start(ChildProcess.OwnLastArguments(words)), grace);
+            child = signals.Start(ChildProcess.OwnLastArguments(words));
         }
         catch (Win32Exception error)
         {
             var (status, cause) = ReportUnstarted(words[0], error);
-            var outcome = new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause };
-            operation.FinishAsync(outcome.With(Member.Details, Unstarted.Details)).Await();
-            return new Ending(status, null);
+            var unstarted = new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause, Details = Unstarted.Details };
+            return (new Ending(status, null), unstarted);
         }
-        catch (OperationCanceledException)
-        {
-            operation.FinishUnstartedAsync(AuditResult.Cancelled, "a signal came before the command started").Await();
-            throw;
-        }
-    }
 
-    private static Ending Supervise(Operation operation, ChildProcess child, TimeSpan grace)
-    {
         Ending ending;
         var wasStopped = false;
 
         // Disposing this waits until the whole tree has gone.
-        using (operation.Stopped.Register(() => wasStopped = new ProcessTree(child).End(grace)))
+        using (running.Stopped.Register(() => wasStopped = new ProcessTree(child).End(grace)))
         {
             ending = child.Wait();
         }
 
-        operation.FinishAsync(wasStopped ? AuditWriter.AsInterrupted(Outcome(ending)) : Outcome(ending)).Await();
-        if (wasStopped)
-        {
-            Messages.Error(ErrorCodes.EmergencyStop, "an emergency stop ended the command; `sealbook status` says why");
-        }
-
-        return wasStopped ? new Ending(ExitCode.RunRefused, null) : ending;
+        return (ending, wasStopped ? Running.AsInterrupted(Outcome(ending)) : Outcome(ending));
     }
 
     private static AuditEvent Outcome(Ending ending) => new()

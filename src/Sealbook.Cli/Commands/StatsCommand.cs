@@ -38,7 +38,7 @@ internal static class StatsCommand
     {
         var period = (stats.Since is { } since ? $" since {RowText.Local(since)}" : "")
             + (stats.Until is { } until ? $" until {RowText.Local(until)}" : "");
-        Output.Write($"{Style.Paint(ReportWriter.Count(stats.Total, "row") + period, Colour.Bold)}\n");
+        Output.Write($"{Style.Paint(Plural.Of(stats.Total, "row") + period, Colour.Bold)}\n");
         Output.Write(stats is { Total: 0, Since: not null } ? "--since all covers the whole log\n" : "");
         PrintShares("Results", stats.ByResult);
         PrintShares("Tiers", stats.ByTier);

@@ -90,8 +90,8 @@ internal static class StatusCommand
     private static void PrintLog(JsonElement status)
     {
         var (place, retention) = (status.Text("dir"), status.GetProperty("retention"));
-        var size = $"{ReportWriter.Count(status.Integer("records"), "record")}, {Style.Size(status.Integer("bytes"))} in "
-            + ReportWriter.Count(status.Integer("segments"), StoreOption.IsUrl(place) ? "segment" : "file");
+        var size = $"{Plural.Of(status.Integer("records"), "record")}, {Style.Size(status.Integer("bytes"))} in "
+            + Plural.Of(status.Integer("segments"), StoreOption.IsUrl(place) ? "segment" : "file");
         Style.Field("Log", place);
         Style.Field("Size", status.Flag("exists") ? size : null);
         Style.Field(
@@ -100,7 +100,7 @@ internal static class StatusCommand
                 ? $"seq {last.Integer("seq")} at {last.Text("ts")}, {last.Optional("type")?.Text()}"
                 : null);
         var open = status.Optional("openOperations")?.GetInt64() ?? 0;
-        Style.Field("Open", open > 0 ? ReportWriter.Count(open, "operation") : null);
+        Style.Field("Open", open > 0 ? Plural.Of(open, "operation") : null);
         Style.Field("Signer", status.Optional("signer")?.Text());
         status.Items("witnesses").Select(WitnessStatus.Read).ToList().ForEach(WitnessCommand.Print);
         Style.Field(

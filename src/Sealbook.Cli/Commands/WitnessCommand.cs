@@ -52,7 +52,7 @@ internal static class WitnessCommand
     public static void Print(WitnessStatus witness)
     {
         var reach = witness.CosignedAt is { } at
-            ? $"cosigned {ReportWriter.Count(witness.Records, "record")} at {Timestamp.Format(at)[..19]}Z"
+            ? $"cosigned {Plural.Of(witness.Records, "record")} at {Timestamp.Format(at)[..19]}Z"
             : "has cosigned nothing";
         Style.Field(
             "Witness",

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Text.Json;
-using Sealbook.Access;
 using Sealbook.Cli.Commands;
 using Sealbook.Cli.Terminal;
 using Sealbook.Platform;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Sealbook.Access;
 using Sealbook.Postgres;
 using Sealbook.Settings;
 

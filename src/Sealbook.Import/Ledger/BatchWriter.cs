@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Writing;
@@ -43,17 +44,19 @@ internal sealed class BatchWriter(AuditLog log, ImportLock turn, SourceVerdict v
 
     private static void Add(Commit commit, PlannedRow row)
     {
-        if (row.IsOutcome)
+        var draft = row.Draft;
+        if (row is { IsOutcome: true, At: { } at } && !commit.State.Open.Contains(draft.Id))
         {
-            Backlog.AddOutcome(commit, row.At is { } at && !commit.State.Open.ContainsKey(row.Draft.Id)
-                ? row.Draft.WithDefault(Member.At, json => json.String(Timestamp.Format(at)))
-                : row.Draft);
-            return;
+            draft = draft.WithDefault(Member.At, Timestamp.Format(at));
         }
 
         // A full table closes its oldest operations, and history must not do that to those of a running agent.
-        var hasNoRoom = row.Draft.Result == AuditResult.Pending && commit.State.Open.Count >= Commit.MaxOpenOperations / 2;
-        commit.Add(hasNoRoom ? row.Draft with { Result = AuditResult.Unknown } : row.Draft);
+        if (draft.Result == AuditResult.Pending && commit.State.Open.IsHalfFull)
+        {
+            draft = draft with { Result = AuditResult.Unknown };
+        }
+
+        commit.Guard.Import(draft);
     }
 
     private async Task WriteAsync(List<PlannedRow> rows, Draft? report)
@@ -70,6 +73,7 @@ internal sealed class BatchWriter(AuditLog log, ImportLock turn, SourceVerdict v
     private int Compose(Commit commit, List<PlannedRow> rows, Draft? report)
     {
         turn.RequireHeld();
+        commit.Sweep();
         var first = commit.Head.Size;
         var count = 0;
         while (count < rows.Count && (count == 0 || !commit.IsFull))

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Globalization;
 using System.Text.Json;
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;

@@ -1,4 +1,5 @@
 using Sealbook.Checking;
+using Sealbook.Drafting;
 using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Postgres.Storage;

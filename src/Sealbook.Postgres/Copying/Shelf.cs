@@ -1,4 +1,3 @@
-using Sealbook.Access;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Settings;

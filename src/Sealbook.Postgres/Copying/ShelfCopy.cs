@@ -1,4 +1,3 @@
-using Sealbook.Access;
 using Sealbook.Settings;
 using Sealbook.Writing;
 

@@ -105,14 +105,14 @@ internal sealed class BundleCheck(LineReader lines, string name)
         Signatures = report.Signatures + _signatures,
         Summaries = _pruned,
         Proven = _provenChars <= MaxProvenChars ? _proven : [],
-        Checked = [$"the bundle's {ReportWriter.Count(_records, "record")}: each is in log {origin}", .. report.Checked],
+        Checked = [$"the bundle's {Plural.Of(_records, "record")}: each is in log {origin}", .. report.Checked],
         Notes =
         [
             .. report.Notes,
             Caveat,
             .. _pruned == 0 ? [] : new[]
             {
-                $"in {ReportWriter.Count(_pruned, "record")} a hash stands for the arguments; only a check of the whole log "
+                $"in {Plural.Of(_pruned, "record")} a hash stands for the arguments; only a check of the whole log "
                 + "shows that retention did that",
             },
         ],

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Sealbook.Format;
+using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Retention;
@@ -128,7 +129,7 @@ internal sealed class IndexCheck(IndexTables tables, LogSnapshot snapshot, Cance
         }
 
         var exception = stale.Count == 0 ? "" : ", apart from changed archives, which the next query indexes again";
-        var records = ReportWriter.Count(state.Size, "record");
+        var records = Plural.Of(state.Size, "record");
         return new IndexVerdict(Checked: $"the search index agrees with the log's first {records}{exception}");
     }
 

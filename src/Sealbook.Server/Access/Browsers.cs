@@ -1,5 +1,4 @@
 using System.Net;
-using Sealbook.Access;
 
 namespace Sealbook.Server.Access;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Sealbook.Access;
 using Sealbook.Events;
+using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Sealing;
 using Sealbook.Server.Logs;
@@ -23,9 +23,11 @@ internal sealed class CredentialDesk(AuditLog log)
     public static readonly TimeSpan SessionLasts = TimeSpan.FromHours(12);
     public static readonly TimeSpan LinkLasts = TimeSpan.FromHours(1);
 
-    private const int MaxCredentials = 10_000;
     private const int MaxSessionsOfToken = 20;
-    private const int MaxLogs = 1000;
+
+    // A name is at most 64 characters, so the number of each bounds its bytes. Expired tokens count until they are forgotten.
+    private static readonly Cap Tokens = new("tokens", 10_000, 7 * Cap.MiB);
+    private static readonly Cap Logs = new("logs", 1000, Cap.MiB / 8);
 
     // No server trusts its reading of the log for longer, and a revocation waits that out. So once a revocation is reported,
     // it holds on every server, although none of them reads the store for each request.
@@ -45,7 +47,7 @@ internal sealed class CredentialDesk(AuditLog log)
         var started = Stopwatch.GetTimestamp();
         try
         {
-            var book = await log.Committer.SubmitAsync(commit => commit.State.Access);
+            var book = await log.Committer.SubmitAsync(BookOf);
             _last = new Reading(book, started);
             return book;
         }
@@ -82,7 +84,7 @@ internal sealed class CredentialDesk(AuditLog log)
         var by = new Issuer(given.Name, new Caller(given.Id));
         return await Submit(by, commit =>
         {
-            var (known, isLink) = (commit.State.Access.Credentials, given.Kind == CredentialKind.Link);
+            var (known, isLink) = (BookOf(commit).Credentials, given.Kind == CredentialKind.Link);
             if (!known.Any(credential => credential.Id == given.Id))
             {
                 throw new AuditException(ErrorCodes.Unauthenticated, "that link has been used, or that token revoked");
@@ -108,7 +110,7 @@ internal sealed class CredentialDesk(AuditLog log)
     /// <param name="reason">Why.</param>
     public async Task<Credential> RevokeAsync(string which, Issuer by, string? reason = null)
     {
-        var revoked = await Submit(by, commit => Revoke(commit, Find(commit.State.Access, which), by, reason));
+        var revoked = await Submit(by, commit => Revoke(commit, Find(BookOf(commit), which), by, reason));
         for (var since = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(since) < Lease;)
         {
             await Task.Delay(Lease / 4);
@@ -118,6 +120,14 @@ internal sealed class CredentialDesk(AuditLog log)
     }
 
     public Task<bool> AddLogAsync(string name, Issuer by) => Submit(by, commit => AddLog(commit, LogNames.Checked(name), by));
+
+    private static AccessBook BookOf(Commit commit) => AccessBook.Of(commit.State.Server);
+
+    private static AuditException Full(Commit commit, Cap cap, string reason)
+    {
+        commit.Guard.NoteFull(cap, reason);
+        return new AuditException(ErrorCodes.LimitReached, reason);
+    }
 
     private static Credential Find(AccessBook book, string which) =>
         book.Credentials.FirstOrDefault(credential => credential.Id == which) ?? book.Find(which)
@@ -139,9 +149,9 @@ internal sealed class CredentialDesk(AuditLog log)
 
     private Issued Issue(Commit commit, Credential terms, Issuer by)
     {
-        if (commit.State.Access.Credentials.Count(other => !(other.ExpiresAt <= commit.Now)) >= MaxCredentials)
+        if (BookOf(commit).Credentials.Count(other => AccessBook.IsKnownAt(other, commit.Now)) >= Tokens.Rows)
         {
-            throw new AuditException(ErrorCodes.LimitReached, $"there are {MaxCredentials:N0} tokens already; revoke some");
+            throw Full(commit, Tokens, $"there are {Tokens.Rows:N0} tokens already; revoke some");
         }
 
         var (secret, prefix) = (NewSecret(), terms.Kind switch { CredentialKind.Token => "tok", var other => other.Word() });
@@ -159,14 +169,14 @@ internal sealed class CredentialDesk(AuditLog log)
 
     private bool AddLog(Commit commit, string? name, Issuer by)
     {
-        if (name is null || ServedLogs.Exists(commit.State.Access, name))
+        if (name is null || ServedLogs.Exists(BookOf(commit), name))
         {
             return false;
         }
 
-        if (commit.State.Access.Logs.Count >= MaxLogs)
+        if (BookOf(commit).Logs.Count >= Logs.Rows)
         {
-            throw new AuditException(ErrorCodes.LimitReached, $"one server has at most {MaxLogs:N0} logs");
+            throw Full(commit, Logs, $"one server has at most {Logs.Rows:N0} logs");
         }
 
         Add(commit, EventTypes.LogAdded, by, reason: null, json => json.Add("name", name));
@@ -177,7 +187,7 @@ internal sealed class CredentialDesk(AuditLog log)
         commit.Add(log.Drafter.Own(type, new AuditEvent { User = by.Name, Reason = reason }, AuditResult.Success, fields));
 
     private Task<T> Submit<T>(Issuer by, Func<Commit, T> compose) =>
-        log.Committer.SubmitAsync(Caller.Marking(by.Caller, compose));
+        log.Committer.SubmitAsync(by.Caller, compose);
 
     private sealed record Reading(AccessBook Book, long Started);
 }

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Threading.RateLimiting;
-using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;

@@ -1,4 +1,3 @@
-using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Settings;
 

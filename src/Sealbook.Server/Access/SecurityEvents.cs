@@ -61,7 +61,7 @@ internal sealed class SecurityEvents : IAsyncDisposable
         var type = item.Type!;
         var draft = _log.Drafter.Prepare(item, type, EventCatalogue.ImpliedResult(type), capture: Capture.Redacted);
         draft = draft with { Keep = draft.Keep && via is not null };
-        return _log.Committer.SubmitAsync(Caller.Marking(via is null ? null : new Caller(via), commit => commit.Add(draft)));
+        return _log.Committer.SubmitAsync(via is null ? null : new Caller(via), commit => commit.Guard.NoteOwn(draft));
     }
 
     public async ValueTask DisposeAsync()

@@ -2,8 +2,8 @@ using System.Buffers;
 using System.Globalization;
 using System.Net;
 using System.Text;
-using Sealbook.Access;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Query;
 using Sealbook.Server.Access;
 using Sealbook.Server.Logs;
@@ -19,6 +19,7 @@ internal sealed class ApiCall(SealbookServer server, Route route, HttpContext co
 
     private ServedLog? _log;
     private byte[]? _body;
+    private bool _isReplay;
 
     public SealbookServer Server => server;
 
@@ -108,22 +109,31 @@ internal sealed class ApiCall(SealbookServer server, Route route, HttpContext co
     {
         EarlierLogs.RequireCurrent(Log);
         var log = await (LastWritten = Log).WriterAsync();
+        var caller = new Caller(Credential.Via) { OwnsEveryOperation = Credential.Role == Role.Admin };
         var keys = Request.Headers["Idempotency-Key"];
-        if (keys.Count == 0 || !route.IsRetriable)
+        if (keys.Count == 0 || !route.IsRetriable || _isReplay)
         {
-            return (log, new Caller(Credential.Via));
+            return (log, caller);
         }
 
         var key = keys is [{ Length: > 0 and <= LongestRetryKey } only]
             ? only
             : throw AuditException.Invalid($"give one Idempotency-Key, of 1 to {LongestRetryKey} characters");
         var body = await BodyAsync();
-        return (log, Log.Retries!.CallerFor(Credential.Via, key, $"{Request.Path.Value}{Request.QueryString.Value}", body));
+        return (log, Log.Retries!.Marked(caller, key, $"{Request.Path.Value}{Request.QueryString.Value}", body));
+    }
+
+    /// <summary>The log's port, which marks all that this request adds.</summary>
+    public async ValueTask<LocalPort> PortAsync()
+    {
+        var (log, caller) = await WriterAsync();
+        return log.Port.For(caller);
     }
 
     /// <summary>What the first attempt of this request added.</summary>
     public Task<List<AddedRecord>> ReplayAsync(RepeatedRequest repeat)
     {
+        _isReplay = true;
         context.Response.Headers["Idempotent-Replayed"] = "true";
         return Task.Run(() => repeat.Read(Log.ReadingSite));
     }

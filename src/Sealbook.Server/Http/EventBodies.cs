@@ -1,11 +1,12 @@
 using Sealbook.Json;
+using Sealbook.Remote;
 
 namespace Sealbook.Server.Http;
 
 /// <summary>Reads the events of a request, in every form that <c>sealbook record</c> takes.</summary>
 internal static class EventBodies
 {
-    private const int MaxBatch = RemoteLog.LargestBatch;
+    private const int MaxBatch = RemotePort.LargestBatch;
 
     /// <summary>The events, and whether the body is one object and nothing else.</summary>
     public static (List<AuditEvent> Events, bool IsOne) Read(byte[] body)

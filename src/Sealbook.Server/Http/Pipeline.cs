@@ -9,8 +9,6 @@ internal sealed class Pipeline(SealbookServer server, Route route)
 {
     private const int LargeBody = 256 * 1024;
 
-    private readonly RouteMetrics _metrics = server.Metrics.For(route);
-
     public async Task HandleAsync(HttpContext context)
     {
         var (started, call) = (Stopwatch.GetTimestamp(), new ApiCall(server, route, context));
@@ -31,7 +29,7 @@ internal sealed class Pipeline(SealbookServer server, Route route)
             await Problems.SendAsync(call, error);
         }
 
-        _metrics.Observe(context.Response.StatusCode, Stopwatch.GetElapsedTime(started));
+        server.Metrics.CountRequest(route, context.Response.StatusCode, Stopwatch.GetElapsedTime(started));
     }
 
     private static bool IsLarge(HttpRequest request) => request.ContentLength > LargeBody;

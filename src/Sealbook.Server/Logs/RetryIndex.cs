@@ -39,17 +39,17 @@ internal sealed class RetryIndex
         log.Committer.Committed += state => _durable = state == _followed ? _seen : _durable;
     }
 
-    /// <summary>A caller whose request adds nothing, and throws, if the log has seen its key.</summary>
-    public Caller CallerFor(string via, string key, string target, ReadOnlySpan<byte> body)
+    /// <summary>The caller, whose request adds nothing, and throws, if the log has seen its key.</summary>
+    public Caller Marked(Caller caller, string key, string target, ReadOnlySpan<byte> body)
     {
         using var hash = _hasher.Start();
-        hash.AppendData(Encoding.UTF8.GetBytes($"retry\n{via}\n{key}"));
+        hash.AppendData(Encoding.UTF8.GetBytes($"retry\n{caller.Via}\n{key}"));
         var name = hash.GetHashAndReset();
         hash.AppendData(name);
         hash.AppendData(Encoding.UTF8.GetBytes($"{target}\n"));
         hash.AppendData(body);
         byte[] mark = [.. name.AsSpan(0, KeyBytes), .. hash.GetHashAndReset().AsSpan(0, MarkBytes - KeyBytes)];
-        return new Caller(via) { Retry = Base64Url.EncodeToString(mark), Check = commit => RequireNew(commit, mark) };
+        return caller with { Retry = Base64Url.EncodeToString(mark), Check = commit => RequireNew(commit, mark) };
     }
 
     private static (UInt128 Key, long Request) Split(ReadOnlySpan<byte> mark) =>
@@ -75,15 +75,21 @@ internal sealed class RetryIndex
     // The writer has a new state after a failed commit, or when it had to skip records to catch up.
     private void Follow(Commit commit)
     {
-        foreach (var attempts in _seen > _durable ? [_newer, _older] : Array.Empty<Dictionary<UInt128, Attempt>>())
+        if (_seen > _durable)
         {
-            attempts.Where(attempt => attempt.Value.Seq >= _durable).ToList().ForEach(lost => attempts.Remove(lost.Key));
+            ForgetUndurable(_newer);
+            ForgetUndurable(_older);
         }
 
         using var segments = commit.Store!.Snapshot();
         _durable = Read(segments, commit.Head.Size);
-        (_followed, _seen, commit.State.Observer) = (commit.State, commit.Head.Size, Observe);
+        _followed = commit.State;
+        _seen = commit.Head.Size;
+        commit.State.Observer = Observe;
     }
+
+    private void ForgetUndurable(Dictionary<UInt128, Attempt> attempts) =>
+        attempts.Where(attempt => attempt.Value.Seq >= _durable).ToList().ForEach(lost => attempts.Remove(lost.Key));
 
     /// <summary>Takes in what is missing before <paramref name="size"/>, and returns how far the segments go.</summary>
     private long Read(SegmentList segments, long size)

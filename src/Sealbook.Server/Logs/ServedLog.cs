@@ -84,7 +84,11 @@ internal sealed class ServedLog : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await (_writer ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await (_writer is { IsCompletedSuccessfully: true } ? _writer.Result.DisposeAsync() : default);
+        if (_writer is { IsCompletedSuccessfully: true } opened)
+        {
+            await opened.Result.DisposeAsync();
+        }
+
         Reader.Dispose();
     }
 

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Sealbook.Access;
+using Sealbook.Server.Access;
 using Sealbook.Settings;
 
 namespace Sealbook.Server.Logs;

@@ -101,7 +101,11 @@ internal static class GuardRoutes
         try
         {
             // Some changes look at the log before their commit, and would take their own first attempt for an obstacle.
-            _ = caller.Retry is null || await log.Committer.SubmitAsync(Caller.Marking(caller, _ => true));
+            if (caller.Retry is not null)
+            {
+                await log.Committer.SubmitAsync(caller, _ => true);
+            }
+
             await call.AnswerAsync(await change(new Order(call, new AuditGuard(log, caller), body)));
         }
         catch (RepeatedRequest repeat)

@@ -1,5 +1,7 @@
 using Sealbook.Agents.Hooks;
+using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
@@ -16,11 +18,11 @@ internal static class HookRoutes
             Answer = "Admission",
         },
         Post("finish", "Record how a tool call ended", call => StepAsync(call, ["event", "outcome"], step =>
-            step.Log.FinishAsync(step.Key, step.Event("event"), step.Event("outcome")))),
+            step.Port.FinishAsync(step.Key, step.Event("event"), step.Event("outcome")))),
         Post("note", "Record an agent's event, unless another hook just has", call => StepAsync(call, ["event"], step =>
-            step.Log.NoteAsync(step.Key, step.Event("event")))),
+            step.Port.NoteAsync(step.Key, step.Event("event")))),
         Post("close", "Close what a turn or session has left open", call => StepAsync(call, ["withSubagents", "reason"], step =>
-            step.Log.CloseAsync(step.Key, step.Fields.Flag("withSubagents"), step.Required("reason")))),
+            step.Port.AbandonAsync(step.Key, step.Fields.Flag("withSubagents"), step.Required("reason")))),
     ];
 
     private static Route Post(string step, string summary, Func<ApiCall, Task> handle) =>
@@ -34,11 +36,14 @@ internal static class HookRoutes
     private static async Task BeginAsync(ApiCall call)
     {
         var step = await ReadAsync(call, ["event", "levelHint", "workspace", "timeout"]);
-        var terms = new CallTerms(
-            step.Fields.Word<Level>("levelHint"),
-            step.Fields.Text("workspace") ?? "",
-            step.Log.Log.Time.GetUtcNow() + (step.Fields.Length("timeout") ?? throw Fields.Missing("timeout")));
-        await WriteRoutes.AdmitAsync(call, () => step.Log.AdmitAsync(step.Key, step.Event("event"), terms));
+        var options = new BeginOptions
+        {
+            Hook = step.Key,
+            LevelHint = step.Fields.Word<Level>("levelHint"),
+            Workspace = step.Fields.Text("workspace") ?? "",
+            Timeout = step.Fields.Length("timeout") ?? throw Fields.Missing("timeout"),
+        };
+        await WriteRoutes.AdmitAsync(call, () => step.Port.BeginAsync(step.Event("event"), options, CancellationToken.None));
     }
 
     private static async Task StepAsync(ApiCall call, string[] members, Func<Step, Task> take)
@@ -58,13 +63,12 @@ internal static class HookRoutes
     private static async Task<Step> ReadAsync(ApiCall call, string[] members)
     {
         var fields = new Fields(await call.BodyAsync(), ["session", "agent", "call", "shape", "route", .. members]);
-        var (log, caller) = await call.WriterAsync();
-        return new Step(new HookLog(log, caller), fields);
+        return new Step(await call.PortAsync(), fields);
     }
 
-    private sealed record Step(HookLog Log, Fields Fields)
+    private sealed record Step(LocalPort Port, Fields Fields)
     {
-        public CallKey Key =>
+        public HookKey Key =>
             new(Required("session"), Fields.Text("agent"), Fields.Text("call"), Required("shape"), Required("route"));
 
         public string Required(string name) => Fields.Text(name) ?? throw Fields.Missing(name);

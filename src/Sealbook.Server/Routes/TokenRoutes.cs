@@ -1,4 +1,3 @@
-using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Server.Access;

@@ -1,7 +1,7 @@
-using Sealbook.Access;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
@@ -64,14 +64,14 @@ internal static class WriteRoutes
         catch (RepeatedRequest repeat)
         {
             var first = (await call.ReplayAsync(repeat)).Find(record => record.IsGiven) ?? throw RepeatedRequest.ReceiptGone();
-            admission = await AsOwnerAsync(call, first.Receipt.Id, Present);
+            admission = await WaitAsync(call, first.Receipt.Id, TimeSpan.Zero, CancellationToken.None);
         }
 
         await AnswerAsync(call, admission);
     }
 
     /// <summary>Answers 200 if the action may run, and 202 while it must wait.</summary>
-    private static Task AnswerAsync(ApiCall call, Admission admission) => admission.Request is { } request
+    private static Task AnswerAsync(ApiCall call, Admission admission) => admission.Awaited is { } request
         ? call.AnswerAsync(
             json => Receipt.Write(admission.Intent, json)
                 .Add("waiting", true).Add("tier", (long)request.Tier).Add("expiresAt", request.ExpiresAt),
@@ -81,32 +81,43 @@ internal static class WriteRoutes
     private static async Task RecordAsync(ApiCall call)
     {
         var (events, isOne) = EventBodies.Read(await call.BodyAsync());
-        var (log, caller) = await call.WriterAsync();
-        var drafts = events.Select((item, index) => Draft(log, item, isOne ? null : index + 1)).ToList();
-        List<Receipt> receipts;
+        var port = await call.PortAsync();
+        var prepared = events.Select((item, index) => Prepare(port, item, isOne ? null : index + 1)).ToList();
+        IReadOnlyList<Receipt> receipts;
         try
         {
-            receipts = await log.Committer.SubmitAsync(Caller.Marking(
-                caller, commit => drafts.ConvertAll(draft => draft is null ? Receipt.Skipped : AuditLog.Add(commit, draft))));
+            receipts = await port.NoteAsync(prepared, CancellationToken.None);
         }
         catch (RepeatedRequest repeat)
         {
-            var first = new Queue<AddedRecord>((await call.ReplayAsync(repeat)).Where(record => record.IsGiven));
-            receipts = first.Count == drafts.Count(draft => draft is not null)
-                ? drafts.ConvertAll(draft => draft is null ? Receipt.Skipped : first.Dequeue().Receipt)
-                : throw RepeatedRequest.ReceiptGone();
+            receipts = FirstReceipts(prepared, await call.ReplayAsync(repeat));
         }
 
         var answer = isOne ? new JsonBuffer(64) : new JsonBuffer().StartArray();
-        receipts.ForEach(receipt => Receipt.Write(receipt, answer.StartObject()).EndObject());
+        foreach (var receipt in receipts)
+        {
+            Receipt.Write(receipt, answer.StartObject()).EndObject();
+        }
+
         await call.SendAsync((isOne ? answer : answer.EndArray()).NewLine().ToArray());
     }
 
-    private static Draft? Draft(AuditLog log, AuditEvent item, int? number)
+    private static List<Receipt> FirstReceipts(List<PreparedEvent> events, List<AddedRecord> added)
+    {
+        var given = new Queue<AddedRecord>(added.Where(record => record.IsGiven));
+        if (given.Count != events.Count(item => item.Content is not null))
+        {
+            throw RepeatedRequest.ReceiptGone();
+        }
+
+        return events.ConvertAll(item => item.Content is null ? Receipt.Skipped : given.Dequeue().Receipt);
+    }
+
+    private static PreparedEvent Prepare(LocalPort port, AuditEvent item, int? number)
     {
         try
         {
-            return log.Drafter.Event(item);
+            return port.Prepare(item);
         }
         catch (AuditException error) when (number is not null)
         {
@@ -117,77 +128,79 @@ internal static class WriteRoutes
     private static async Task BeginAsync(ApiCall call)
     {
         var intent = EventBodies.ReadOne(await call.BodyAsync());
-        var (log, caller) = await call.WriterAsync();
+        var port = await call.PortAsync();
         var options = new BeginOptions
         {
-            Caller = caller,
             Timeout = Fields.LengthOf(call.Query("timeout"), "timeout"),
             LevelHint = Fields.WordOf<Level>(call.Query("level-hint"), "level-hint"),
 
             // The server's own working folder says nothing about the agent's.
             Workspace = call.Query("workspace") ?? "",
         };
-        await AdmitAsync(call, () => log.AdmitAsync(intent, options, CancellationToken.None));
+        await AdmitAsync(call, () => port.BeginAsync(intent, options, CancellationToken.None));
     }
 
     private static async Task WaitAsync(ApiCall call)
     {
-        var patience = PatienceOf(call);
-        var admission = await AsOwnerAsync(call, call.Parameter("id")!, Present);
-        if (admission.Request is not null)
+        var id = OperationId.Canonical(call.Parameter("id")!);
+        Admission admission;
+        try
         {
-            try
-            {
-                using var leaving = call.UntilEitherLeaves();
-                var operation = await (await call.Log.WriterAsync()).PollAsync(admission.Intent.Id, patience, leaving.Token);
-                admission = operation is null ? admission : admission with { Request = null };
-            }
-            catch (OperationCanceledException) when (call.Server.Stopping.IsCancellationRequested)
-            {
-                // It still waits, and the client asks again after the restart.
-            }
+            using var leaving = call.UntilEitherLeaves();
+            admission = await WaitAsync(call, id, PatienceOf(call), leaving.Token);
+        }
+        catch (OperationCanceledException) when (call.Server.Stopping.IsCancellationRequested)
+        {
+            // If it still waits, the client asks again after the restart.
+            admission = await WaitAsync(call, id, TimeSpan.Zero, CancellationToken.None);
         }
 
         await AnswerAsync(call, admission);
     }
 
+    private static Task<Admission> WaitAsync(ApiCall call, string id, TimeSpan patience, CancellationToken cancellation) =>
+        AsOwnerAsync(call, port => port.WaitAsync(id, patience, cancellation));
+
     private static async Task WithdrawAsync(ApiCall call)
     {
-        var wasWaiting = await AsOwnerAsync(call, call.Parameter("id")!, (commit, id) => commit.Guard.Withdraw(id));
+        var id = OperationId.Canonical(call.Parameter("id")!);
+        var wasWaiting = await AsOwnerAsync(call, port => port.WithdrawAsync(id));
         await call.AnswerAsync(json => json.Add("withdrawn", wasWaiting));
     }
 
     private static async Task FinishAsync(ApiCall call)
     {
-        var (id, body, mayBeLate) = (AuditLog.CanonicalId(call.Parameter("id")!), await call.BodyAsync(), call.Flag("late"));
-        var (log, _) = await call.WriterAsync();
-        var outcome = log.Drafter.Outcome(id, body.AsSpan().Trim(" \r\n"u8).IsEmpty ? new() : EventBodies.ReadOne(body));
-        long seq;
+        var id = OperationId.Canonical(call.Parameter("id")!);
+        var body = await call.BodyAsync();
+        var mayBeLate = call.Flag("late");
+        var outcome = body.AsSpan().Trim(" \r\n"u8).IsEmpty ? new AuditEvent() : EventBodies.ReadOne(body);
+        Receipt receipt;
         try
         {
-            seq = await AsOwnerAsync(
-                call, id, (commit, _) => mayBeLate ? Backlog.AddOutcome(commit, outcome) : AuditLog.Finish(commit, outcome));
+            receipt = await AsOwnerAsync(call, port => port.FinishAsync(id, outcome, mayBeLate));
         }
         catch (RepeatedRequest repeat)
         {
             var added = await call.ReplayAsync(repeat);
-            var first = added.Find(record => record.Receipt.Id == id || record.Type == EventTypes.LateOutcome);
-            seq = first?.Receipt.Seq ?? throw RepeatedRequest.ReceiptGone();
+            var first = added.Find(record => record.Type == EventTypes.LateOutcome) ?? added.Find(record => record.Receipt.Id == id);
+            receipt = new Receipt(first?.Receipt.Seq ?? throw RepeatedRequest.ReceiptGone(), id);
         }
 
-        await call.AnswerAsync(json => Receipt.Write(new Receipt(seq, id), json));
+        await call.AnswerAsync(json => Receipt.Write(receipt, json));
     }
 
     private static async Task StopsAsync(ApiCall call)
     {
-        var (after, patience, log) = (call.Number("after") ?? 0, PatienceOf(call), (await call.WriterAsync()).Log);
-        using (var watch = log.Watcher.WatchStop(after))
+        var after = call.Number("after") ?? 0;
+        var patience = PatienceOf(call);
+        var (log, _) = await call.WriterAsync();
+        using (var watch = log.Port.Watcher.WatchStop(after))
         using (var ended = CancellationTokenSource.CreateLinkedTokenSource(watch.Ended, call.Aborted, call.Server.Stopping))
         {
             await Task.Delay(patience, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        var lastStop = await log.Committer.SubmitAsync(commit => commit.State.Guard.Holds.LastStop);
+        var lastStop = await log.LastStopAsync();
         await call.AnswerAsync(json => json.Add("lastStop", lastStop));
     }
 
@@ -203,25 +216,12 @@ internal static class WriteRoutes
 
     private static TimeSpan PatienceOf(ApiCall call) => TimeSpan.FromSeconds(call.Number(Seconds.Name, 0, 60) ?? 25);
 
-    // A client that asks again has not started the action, so a stop since the intent must keep it from starting.
-    private static Admission Present(Commit commit, string id) =>
-        commit.Guard.Resolve(id, giveUp: null) is var admission && commit.State.Guard.Holds.LastStop < admission.Intent.Seq
-            ? admission
-            : throw new AuditException(ErrorCodes.EmergencyStop, $"an emergency stop came after operation {id} began");
-
-    /// <summary>Runs a step in a commit, unless the operation is open and another token's.</summary>
-    private static async Task<T> AsOwnerAsync<T>(ApiCall call, string id, Func<Commit, string, T> step)
+    /// <summary>Takes a step on an operation. One that is another token's is refused, and that is recorded.</summary>
+    private static async Task<T> AsOwnerAsync<T>(ApiCall call, Func<LocalPort, Task<T>> step)
     {
-        var (log, caller) = await call.WriterAsync();
-        var isRepeat = call.Context.Response.Headers.ContainsKey("Idempotent-Replayed");
-        var isAdmin = call.Credential.Role == Role.Admin;
-        id = AuditLog.CanonicalId(id);
         try
         {
-            return await log.Committer.SubmitAsync(Caller.Marking(isRepeat ? new Caller(caller.Via) : caller, commit =>
-                commit.State.Open.GetValueOrDefault(id) is { } open && open.Via != caller.Via && !isAdmin
-                    ? throw new AuditException(ErrorCodes.Forbidden, $"operation {id} was not begun with this token")
-                    : step(commit, id)));
+            return await step(await call.PortAsync());
         }
         catch (AuditException error) when (error.Code == ErrorCodes.Forbidden)
         {

@@ -139,6 +139,7 @@ internal static class EventCatalogue
         "guard.grant_created" => "Granted[ {tool}][ ({scope})][ as {tokenId}]",
         "guard.grant_revoked" => "Revoked grant[ {tokenId}][ of {tool}][: {reason}]",
         "guard.anomaly" => "Rule[ {rule}] fired[ on {tool}][: {reason}]",
+        "guard.cap_reached" => "The guard reached its cap[ on {cap}][: {reason}]",
         "guard.stopped" => "Emergency stop[ by {triggeredBy}][: {reason}]",
         "guard.resumed" => "Resumed[ tool {tool}][ by {triggeredBy}]",
         "guard.paused" => "Paused tool[ {tool}][ by {triggeredBy}][: {reason}]",

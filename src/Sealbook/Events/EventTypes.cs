@@ -31,6 +31,7 @@ internal static class EventTypes
     public const string GrantCreated = "guard.grant_created";
     public const string GrantRevoked = "guard.grant_revoked";
     public const string Anomaly = "guard.anomaly";
+    public const string CapReached = "guard.cap_reached";
     public const string Stopped = "guard.stopped";
     public const string Resumed = "guard.resumed";
     public const string Paused = "guard.paused";

@@ -50,6 +50,7 @@ internal enum Member
     Source,
     SourceId,
     Guard,
+    Settings,
     Via,
     Pair,
     Prev,

@@ -80,6 +80,7 @@ internal sealed class MemberInfo(
         new(Member.Source, "source", MemberKind.Own, InHead),
         new(Member.SourceId, "sourceId", MemberKind.Link, InHead),
         new(Member.Guard, "guard", MemberKind.Own, Content),
+        new(Member.Settings, "settings", MemberKind.Own, None),
         new(Member.Via, "via", MemberKind.Own, Content),
         new(Member.Pair, "pair", MemberKind.Own, None),
         new(Member.Prev, "prev", MemberKind.Own, None),

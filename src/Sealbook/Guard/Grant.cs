@@ -28,8 +28,10 @@ public sealed class Grant
     /// <summary>When it lapses. Null for <see cref="ApprovalScope.Always"/>.</summary>
     public DateTimeOffset? ExpiresAt { get; internal init; }
 
-    /// <summary>See <see cref="State.GrantReach.HashFor"/>.</summary>
+    /// <summary>See <see cref="State.GrantCoverage.HashFor"/>.</summary>
     internal string Covers { get; }
+
+    internal bool IsInForce(DateTimeOffset now) => ExpiresAt is null || ExpiresAt > now;
 
     internal static Grant Read(JsonElement json) => new(
         json.Text("tokenId"),

@@ -1,7 +1,8 @@
 using System.Text.Json;
+using Sealbook.Format;
+using Sealbook.Guard.Classifying;
 using Sealbook.Guard.State;
 using Sealbook.Json;
-using Sealbook.Reading;
 using Sealbook.Settings;
 
 namespace Sealbook.Guard;
@@ -15,9 +16,9 @@ public sealed class GuardStatus
     internal GuardStatus(GuardState state, AuditSettings settings, DateTimeOffset now)
     {
         var holds = state.Holds;
-        var rule = new RuleBook(settings.Rules).Find(RuleBook.ApproverOffline);
+        var rule = new RuleBook(settings.Rules).Detected(BuiltInRules.ApproverOffline);
         (Stop, Pauses, LastHeartbeat) = (holds.Stop, holds.Pauses, holds.Heartbeat);
-        IsApproverOffline = holds.HasLapsed || Gatekeeper.IsOffline(holds, settings.Guard, now);
+        IsApproverOffline = holds.HasLapsed || holds.IsOffline(settings.Guard, now);
         ReadOnly = holds.ReadOnly ?? holds.Offline;
         if (IsApproverOffline && rule?.Action == RuleAction.ReadOnly)
         {
@@ -27,9 +28,14 @@ public sealed class GuardStatus
 
         var (keys, approvals) = (state.Keys.Live.InOrder.Concat(state.Keys.Ended.InOrder), state.Approvals);
         Keys = [.. keys.Select(key => key.AsOf(now)).OrderBy(key => key.CreatedAt)];
-        Grants = [.. approvals.Grants.InOrder.Where(grant => !(grant.ExpiresAt <= now)).OrderBy(grant => grant.CreatedAt)];
-        _waiting = [.. approvals.Waiting.Unordered.Where(asked => asked.ExpiresAt > now).OrderBy(asked => asked.Intent.Seq)];
+        Grants = [.. approvals.Grants.InOrder.Where(grant => grant.IsInForce(now)).OrderBy(grant => grant.CreatedAt)];
+        _waiting = [.. approvals.Waiting.Values.Where(asked => asked.ExpiresAt > now).OrderBy(asked => asked.Intent.Seq)];
         HasForgottenKeys = state.Keys.Forgotten > 0;
+        Warnings =
+        [
+            .. RuleWarnings.Of(settings),
+            .. state.CapsReached.Recent(now).Select(cap => $"the cap on {cap.Name} was reached at {Timestamp.Format(cap.Time)}: {cap.Reason}"),
+        ];
     }
 
     /// <summary>Reads what <see cref="Write"/> wrote.</summary>
@@ -42,6 +48,7 @@ public sealed class GuardStatus
         Keys = [.. json.Items("keys").Select(SessionKeyInfo.Read)];
         Approvals = [.. json.Items("approvals").Select(approval => new PendingApproval(approval))];
         Grants = [.. json.Items("grants").Select(Grant.Read)];
+        Warnings = json.Texts("warnings");
     }
 
     /// <summary>The emergency stop that is in force.</summary>
@@ -68,7 +75,13 @@ public sealed class GuardStatus
     /// <summary>The grants in force, oldest first.</summary>
     public IReadOnlyList<Grant> Grants { get; }
 
-    /// <summary>Whether older keys are known only to <see cref="SessionKeyHistory"/>.</summary>
+    /// <summary>Rules that may never apply, each with its line, and the caps that were reached in the last day.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; }
+
+    /// <summary>Whether any operation waits, whose intent <see cref="ReadIntents"/> has yet to read.</summary>
+    internal bool HasWaiting => _waiting.Count > 0;
+
+    /// <summary>Whether older keys are known only from their records.</summary>
     internal bool HasForgottenKeys { get; }
 
     /// <summary>The object that <c>sealbook status --format json</c> prints as <c>guard</c>.</summary>
@@ -79,20 +92,10 @@ public sealed class GuardStatus
         .AddObject("readOnly", status.ReadOnly, Hold.Write).AddObjects("pauses", status.Pauses, Hold.Write)
         .Add("lastHeartbeat", status.LastHeartbeat).Add("approverOffline", status.IsApproverOffline)
         .AddObjects("keys", status.Keys, SessionKeyInfo.Write).AddObjects("approvals", status.Approvals, PendingApproval.Write)
-        .AddObjects("grants", status.Grants, Grant.Write);
+        .AddObjects("grants", status.Grants, Grant.Write).Add("warnings", status.Warnings);
 
-    /// <summary>An approver must see what was signed, so each intent is checked against the hash in its request.</summary>
-    /// <exception cref="AuditException">The log cannot be read, or an intent has been changed.</exception>
-    internal GuardStatus ReadIntents(LogSite site)
-    {
-        if (_waiting.Count > 0)
-        {
-            using var records = new LinkedRecords(site);
-            Approvals = _waiting.ConvertAll(request => new PendingApproval(
-                request,
-                LinkedRecords.Flatten(records.Read(request.Intent))));
-        }
+    internal void ReadIntents(Func<RecordLink, byte[]> readFlat) =>
+        Approvals = _waiting.ConvertAll(request => new PendingApproval(request, readFlat(request.Intent)));
 
-        return this;
-    }
+    internal void AddWarning(string warning) => Warnings = [warning, .. Warnings];
 }

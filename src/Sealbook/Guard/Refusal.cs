@@ -34,15 +34,27 @@ internal sealed record Refusal(string Code, string Reason)
         new(ErrorCodes.SessionKeyRefused, $"its session key is {Events.EnumText.Word(status)}");
 
     /// <summary>What a stop, a read-only spell or a pause says to a call, if any of them does.</summary>
-    public static Refusal? By(Holds holds, bool isRead, Hold? pause) =>
-        holds.Stop is { } stop ? Stopped(stop)
-        : !isRead && holds.ReadOnly is { } hold
-            ? new(ErrorCodes.ReadOnly, $"the log is read-only until `sealbook resume` ({Describe(hold)})")
-        : !isRead && holds.Offline is not null
-            ? new(ErrorCodes.ReadOnly, "the log is read-only until the approver, who is offline, sends `sealbook heartbeat`")
-        : pause is not null
-            ? new(ErrorCodes.ToolPaused, $"its tool is paused until `sealbook resume --tool '{pause.Tool}'` ({Describe(pause)})")
-        : null;
+    public static Refusal? By(Holds holds, bool isRead, Hold? pause)
+    {
+        if (holds.Stop is { } stop)
+        {
+            return Stopped(stop);
+        }
+
+        if (!isRead && holds.ReadOnly is { } hold)
+        {
+            return new(ErrorCodes.ReadOnly, $"the log is read-only until `sealbook resume` ({Describe(hold)})");
+        }
+
+        if (!isRead && holds.Offline is not null)
+        {
+            return new(ErrorCodes.ReadOnly, "the log is read-only until the approver, who is offline, sends `sealbook heartbeat`");
+        }
+
+        return pause is null
+            ? null
+            : new(ErrorCodes.ToolPaused, $"its tool is paused until `sealbook resume --tool '{pause.Tool}'` ({Describe(pause)})");
+    }
 
     public RefusedException ToException(Receipt outcome) => new(Code, Reason, Result, outcome);
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Sealbook.Events;
+using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Settings;
 
@@ -74,10 +75,11 @@ public sealed record SessionKeyInfo
     /// <summary>What is left of today's limit.</summary>
     public decimal RemainingDailyUsd => Math.Max(0, DailyLimitUsd - DailySpentUsd);
 
-    /// <summary>The start of the day that <see cref="DailySpentUsd"/> is for. A clock set back does not move it.</summary>
+    /// <summary>The start of the day that <see cref="DailySpentUsd"/> is for.</summary>
     internal DateTimeOffset Day { get; init; }
 
-    internal static DateTimeOffset DayOf(DateTimeOffset time) => new(time.UtcDateTime.Date, TimeSpan.Zero);
+    /// <inheritdoc cref="DailyBudget.Left"/>
+    internal DaySpent? LeftDay { get; init; }
 
     /// <summary>From the <c>params</c> of <c>key.created</c>.</summary>
     internal static SessionKeyInfo FromCreation(string id, DateTimeOffset time, JsonElement json)
@@ -93,7 +95,7 @@ public sealed record SessionKeyInfo
             MaxUses = permissions.Optional("maxUses")?.GetInt64(),
             CreatedAt = time,
             ExpiresAt = permissions.Time("expiresAt"),
-            Day = DayOf(time),
+            Day = DailyBudget.DayOf(time),
         };
         return json.Optional("stats") is { } stats ? key.WithStats(stats) : key;
     }
@@ -110,7 +112,8 @@ public sealed record SessionKeyInfo
 
     internal static JsonBuffer WriteStats(SessionKeyInfo key, JsonBuffer json) => json
         .Add("totalUses", key.TotalUses).AddDecimal("totalSpentUsd", key.TotalSpentUsd).Add("day", key.Day)
-        .AddDecimal("dailySpentUsd", key.DailySpentUsd).AddDecimal("remainingDailyUsd", key.RemainingDailyUsd);
+        .AddDecimal("dailySpentUsd", key.DailySpentUsd).AddDecimal("remainingDailyUsd", key.RemainingDailyUsd)
+        .AddObject("leftDay", key.LeftDay, (left, members) => members.Add("day", left.Day).AddDecimal("spentUsd", left.Usd));
 
     internal JsonBuffer WriteTerms(JsonBuffer json) => json
         .Add("publicKey", PublicKey).Add("chainId", ChainId).Name("permissions").StartObject()
@@ -120,12 +123,24 @@ public sealed record SessionKeyInfo
     internal SessionKeyInfo WithLifetime(JsonElement json) =>
         this with { TotalUses = json.Integer("totalUses"), TotalSpentUsd = json.Decimal("totalSpentUsd") };
 
-    internal SessionKeyInfo WithStats(JsonElement json) =>
-        WithLifetime(json) with { Day = json.Time("day"), DailySpentUsd = json.Decimal("dailySpentUsd") };
+    internal SessionKeyInfo WithStats(JsonElement json) => WithLifetime(json) with
+    {
+        Day = json.Time("day"),
+        DailySpentUsd = json.Decimal("dailySpentUsd"),
+        LeftDay = json.Optional("leftDay") is { } left ? new DaySpent(left.Time("day"), left.Decimal("spentUsd")) : null,
+    };
 
-    /// <summary>With a fresh budget, if that is a later day than any that the key has seen.</summary>
-    internal SessionKeyInfo On(DateTimeOffset time) =>
-        DayOf(time) > Day ? this with { Day = DayOf(time), DailySpentUsd = 0 } : this;
+    /// <summary>With the budget that is in force at that time.</summary>
+    internal SessionKeyInfo On(DateTimeOffset time)
+    {
+        if (DailyBudget.DayOf(time) == Day)
+        {
+            return this;
+        }
+
+        var (today, left) = new DailyBudget(new DaySpent(Day, DailySpentUsd), LeftDay).On(time);
+        return this with { Day = today.Day, DailySpentUsd = today.Usd, LeftDay = left };
+    }
 
     /// <summary>As a person should see it, though its expiry may not be recorded yet.</summary>
     internal SessionKeyInfo AsOf(DateTimeOffset now) =>

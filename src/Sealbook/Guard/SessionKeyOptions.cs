@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
+using Sealbook.Drafting;
 using Sealbook.Json;
 using Sealbook.Settings;
-using Sealbook.Writing;
 
 namespace Sealbook.Guard;
 
@@ -54,7 +54,12 @@ public sealed record SessionKeyOptions
             { AllowedContracts.Count: > MaxContracts } => $"a key may list at most {MaxContracts} contracts",
             _ => null,
         };
-        return problem is not null ? throw AuditException.Invalid(problem) : this with
+        if (problem is not null)
+        {
+            throw AuditException.Invalid(problem);
+        }
+
+        return this with
         {
             Id = Id ?? $"key_{RandomNumberGenerator.GetHexString(12, lowercase: true)}",
             PublicKey = PublicKey is null ? null : Public(drafter, PublicKey, "the public key", 1024),
@@ -83,10 +88,18 @@ public sealed record SessionKeyOptions
 
     private static bool IsIdLetter(char c) => char.IsAsciiLetterOrDigit(c) || c is '.' or '_' or '-' or ':';
 
-    private static string Public(Drafter drafter, string text, string what, int longest) =>
-        string.IsNullOrWhiteSpace(text) || text.Length > longest
-            ? throw AuditException.Invalid($"{what} must be from 1 to {longest} characters")
-        : drafter.Redactor.LooksSecret(text)
-            ? throw AuditException.Invalid($"{what} looks like a secret, and would stay in the log for ever")
-        : text.Trim();
+    private static string Public(Drafter drafter, string text, string what, int longest)
+    {
+        if (string.IsNullOrWhiteSpace(text) || text.Length > longest)
+        {
+            throw AuditException.Invalid($"{what} must be from 1 to {longest} characters");
+        }
+
+        if (drafter.Redactor.LooksSecret(text))
+        {
+            throw AuditException.Invalid($"{what} looks like a secret, and would stay in the log for ever");
+        }
+
+        return text.Trim();
+    }
 }

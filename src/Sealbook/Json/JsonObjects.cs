@@ -27,6 +27,11 @@ internal static class JsonObjects
         return json.EndArray();
     }
 
+    public static JsonBuffer AddIfTrue(this JsonBuffer json, string name, bool flag) => flag ? json.Add(name, true) : json;
+
+    public static JsonBuffer AddIfAny(this JsonBuffer json, string name, IReadOnlyList<string> texts) =>
+        texts.Count > 0 ? json.Add(name, texts) : json;
+
     public static JsonElement? Optional(this JsonElement json, string name) =>
         json.TryGetProperty(name, out var value) ? value : null;
 

@@ -31,7 +31,7 @@ internal static class NoticeChain
                 }
 
                 found.Add(new Notification(origin, LinkedRecords.Flatten(line)));
-                link = Stamp.Read(fields.Element(Member.Guard)).After!;
+                link = GuardNote.Of(fields).After!;
             }
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogDamaged)

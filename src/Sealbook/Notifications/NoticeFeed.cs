@@ -1,3 +1,4 @@
+using Sealbook.Format;
 using Sealbook.Guard;
 using Sealbook.Guard.State;
 using Sealbook.Site;
@@ -5,11 +6,11 @@ using Sealbook.Site;
 namespace Sealbook.Notifications;
 
 /// <summary>Raises <see cref="AuditGuard.Notified"/>. With no subscriber it reads nothing.</summary>
-internal sealed class NoticeFeed(AuditLog log, HostCallbacks callbacks)
+internal sealed class NoticeFeed(LogSite site, string origin, object sender, Func<IDisposable> watchLog, HostCallbacks callbacks)
 {
     private readonly Lock _gate = new();
     private EventHandler<Notification>? _handlers;
-    private GuardWatcher.Watch? _watch;
+    private IDisposable? _watch;
     private long? _seen;
 
     public void Subscribe(EventHandler<Notification>? handler)
@@ -17,7 +18,10 @@ internal sealed class NoticeFeed(AuditLog log, HostCallbacks callbacks)
         lock (_gate)
         {
             _handlers += handler;
-            _watch ??= _handlers is null ? null : log.Watcher.WatchLog();
+            if (_handlers is not null)
+            {
+                _watch ??= watchLog();
+            }
         }
     }
 
@@ -25,7 +29,8 @@ internal sealed class NoticeFeed(AuditLog log, HostCallbacks callbacks)
     {
         lock (_gate)
         {
-            if ((_handlers -= handler) is null)
+            _handlers -= handler;
+            if (_handlers is null)
             {
                 _watch?.Dispose();
                 _watch = null;
@@ -51,16 +56,16 @@ internal sealed class NoticeFeed(AuditLog log, HostCallbacks callbacks)
         {
             foreach (var handler in Delegate.EnumerateInvocationList(handlers))
             {
-                callbacks.Run(() => handler(log.Guard, notification));
+                callbacks.Run(() => handler(sender, notification));
             }
         }));
 
     private List<Notification> Read(RecordLink last, long seen)
     {
-        var (found, gap) = NoticeChain.Read(log.Site, log.Origin, last, seen);
+        var (found, gap) = NoticeChain.Read(site, origin, last, seen);
         if (gap is not null)
         {
-            log.Warn(gap);
+            site.Warn(gap);
         }
 
         return found;

@@ -28,7 +28,7 @@ internal static class SignerTrail
             Signatures = 1 + keys.Handovers.Count,
             Checked =
                 problem is null && trusted is not null
-                    ? [$"the checkpoint of {ReportWriter.Count(checkpoint.Size, "record")} is signed under {trusted}"]
+                    ? [$"the checkpoint of {Plural.Of(checkpoint.Size, "record")} is signed under {trusted}"]
                     : [],
             Notes = trusted is null
                 ? [$"it says that the log's key is {keys.First}; get that key from its owner and pass it with --vkey"]

@@ -2,13 +2,15 @@ using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Port;
 using Sealbook.Redaction;
 using Sealbook.Settings;
+using Sealbook.Site;
 
 namespace Sealbook.Remote;
 
 /// <summary>The guard of a log on a server. A repeat is answered with <c>replayed</c> alone, which counts as done.</summary>
-internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardControls
+internal sealed class RemoteGuard(ServerLink link, LiveSettings settings) : GuardControls
 {
     internal override string Location => link.Location;
 
@@ -63,7 +65,7 @@ internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardC
         ApprovalScope scope = ApprovalScope.Once,
         CancellationToken cancellationToken = default) =>
         ChangeAsync(
-            $"approvals/{AuditWriter.CanonicalId(id)}/approve",
+            $"approvals/{OperationId.Canonical(id)}/approve",
             Payload.Of(json => json.Add("scope", scope.Word())),
             answer => Done(answer, "approved").Optional("grant") is { } grant ? Grant.Read(grant) : null,
             cancellationToken);
@@ -71,7 +73,7 @@ internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardC
     public override Task DenyAsync(
         string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
         ChangeAsync(
-            $"approvals/{AuditWriter.CanonicalId(id)}/deny",
+            $"approvals/{OperationId.Canonical(id)}/deny",
             Because(reason),
             answer => Done(answer, "approved"),
             cancellationToken);
@@ -111,9 +113,9 @@ internal sealed class RemoteGuard(ServerLink link, SecretFilter filter) : GuardC
     private Payload Because(string? reason, string? tool = null) =>
         Payload.Of(json => json.Add("reason", Redacted(reason)).Add("tool", Redacted(tool)));
 
-    private string? Redacted(string? text) => text is null ? null : filter.Redact(text);
+    private string? Redacted(string? text) => text is null ? null : settings.Current.Filter.Redact(text);
 
-    private string? Public(string? text) => text is not null && filter.RedactOrNull(text, keepsHex: true) is not null
+    private string? Public(string? text) => text is not null && settings.Current.Filter.RedactOrNull(text, keepsHex: true) is not null
         ? throw AuditException.Invalid("a term of the key looks like a secret, and would stay in the log for ever")
         : text;
 

@@ -1,4 +1,4 @@
-using Sealbook.Access;
+using Microsoft.Extensions.Logging;
 using Sealbook.Settings;
 
 namespace Sealbook;
@@ -35,4 +35,10 @@ public sealed class RemoteLogOptions
 
     /// <summary>Where records that could not be written, and warnings, are printed. The default is standard error.</summary>
     public TextWriter? Diagnostics { get; set; }
+
+    /// <summary>
+    /// Gets warnings, failures and refusals under the category <c>Sealbook</c>. Warnings then leave standard error, and
+    /// records that could not be written go to both.
+    /// </summary>
+    public ILoggerFactory? LoggerFactory { get; set; }
 }

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Text.Json;
-using Sealbook.Access;
 using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Settings;

@@ -1,5 +1,5 @@
 using Sealbook.Json;
-using Sealbook.Writing;
+using Sealbook.Site;
 
 namespace Sealbook.Remote;
 
@@ -9,31 +9,27 @@ namespace Sealbook.Remote;
 /// <param name="IsOwn">Whether this process ran the action, so that its caller must get the result and no error.</param>
 internal sealed record UnsentOutcome(string Id, ServerRequest Request, bool IsOwn)
 {
-    /// <summary>The line that stands in for the record. <c>finish</c> accepts its JSON.</summary>
-    public string Notice =>
-        $"{Backlog.Marker} {new JsonBuffer().StartObject().Add("id", Id).Value(Request.Body.AsSpan()[1..^1]).EndObject()}";
+    /// <summary>What stands in for the record. <c>finish</c> accepts it.</summary>
+    public string FlatJson => new JsonBuffer().StartObject().Add("id", Id).Value(Request.Body.AsSpan()[1..^1]).EndObject().ToString();
 }
 
-/// <summary>A client's degraded mode: outcomes that the server has not taken. They are sent before any new write.</summary>
-internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Action<DegradedEventArgs> notify)
+/// <summary>Sends outcomes to a server. Those that it has not taken are sent before any new write.</summary>
+internal sealed class UnsentOutcomes
 {
     private readonly Lock _gate = new();
-    private readonly Queue<UnsentOutcome> _waiting = [];
+    private readonly ServerLink _link;
+    private readonly OperatorOutput _output;
+    private readonly HeldRecords<UnsentOutcome> _held;
     private Task _flushing = Task.CompletedTask;
-    private ITimer? _retries;
-    private int _written;
-    private int _dropped;
 
-    public int Count
+    public UnsentOutcomes(ServerLink link, OperatorOutput output, TimeProvider time, Action<DegradedEventArgs> notify)
     {
-        get
-        {
-            lock (_gate)
-            {
-                return _waiting.Count;
-            }
-        }
+        _link = link;
+        _output = output;
+        _held = new HeldRecords<UnsentOutcome>(output, time, FlushAsync, notify);
     }
+
+    public bool IsDegraded => _held.IsDegraded;
 
     /// <summary>Sends an outcome. If the server cannot take it now, it is printed and waits.</summary>
     /// <exception cref="AuditException">The server refused an outcome that is not this process's own.</exception>
@@ -46,11 +42,11 @@ internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Acti
         }
         catch (AuditException error) when (MayPass(error))
         {
-            return new Receipt(-1, outcome.Id, Hold(outcome, error) ? RecordStatus.Buffered : RecordStatus.Dropped);
+            return new Receipt(-1, outcome.Id, _held.HoldOutcome(outcome.Id, outcome, outcome.FlatJson, error));
         }
         catch (AuditException error) when (outcome.IsOwn)
         {
-            log.Report(outcome.Notice);
+            _output.ReportUnwritten(outcome.FlatJson);
             ReportRefusal(outcome, error);
             return new Receipt(-1, outcome.Id, RecordStatus.Dropped);
         }
@@ -62,67 +58,37 @@ internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Acti
     {
         lock (_gate)
         {
-            return _flushing = _waiting.Count > 0 && _flushing.IsCompleted ? Task.Run(DrainAsync) : _flushing;
+            if (!_held.IsDegraded)
+            {
+                return Task.CompletedTask;
+            }
+
+            if (_flushing.IsCompleted)
+            {
+                _flushing = Task.Run(DrainAsync);
+            }
+
+            return _flushing;
         }
     }
 
-    public Task CloseAsync()
+    public async Task CloseAsync()
     {
-        _retries?.Dispose();
-        return RetryAsync();
+        await _held.CloseAsync().ConfigureAwait(false);
+        _held.ReportUnwritten();
     }
 
     private static bool MayPass(AuditException error) => error.Code is ErrorCodes.WriteFailed or ErrorCodes.RateLimited;
 
-    private Task<Receipt> AskAsync(UnsentOutcome outcome) =>
-        log.Link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
-
-    // A failure needs no report of its own: the outcomes go on waiting, and were printed as they began to.
-    private async Task RetryAsync() => await FlushAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-
-    private bool Hold(UnsentOutcome outcome, AuditException cause)
-    {
-        bool isFirst, fits;
-        DegradedEventArgs status;
-        lock (_gate)
-        {
-            (isFirst, fits) = (_waiting.Count == 0, _waiting.Count < Backlog.Capacity);
-            _dropped += fits ? 0 : 1;
-            if (fits)
-            {
-                _waiting.Enqueue(outcome);
-            }
-
-            _retries ??= log.IsClosing ? null : log.Time.CreateTimer(_ => _ = RetryAsync(), null, retryInterval, retryInterval);
-            status = new DegradedEventArgs(true, _waiting.Count, _dropped, cause);
-        }
-
-        log.Report(outcome.Notice);
-        if (isFirst || !fits)
-        {
-            log.Report(Backlog.Explain(cause, fits));
-            notify(status);
-        }
-
-        return fits;
-    }
+    private Task<Receipt> AskAsync(UnsentOutcome outcome) => _link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
 
     private async Task DrainAsync()
     {
-        DegradedEventArgs? recovery = null;
-        while (recovery is null)
+        while (_held.Peek(most: 1) is { } batch)
         {
-            UnsentOutcome outcome;
-            lock (_gate)
-            {
-                outcome = _waiting.Peek();
-            }
-
-            recovery = LetGo(await TryResendAsync(outcome).ConfigureAwait(false));
+            var isLost = batch.Records is [var outcome] && !await TryResendAsync(outcome).ConfigureAwait(false);
+            _held.LetGo(batch, isLost);
         }
-
-        log.Report(Backlog.Explain(recovery));
-        notify(recovery);
     }
 
     private async Task<bool> TryResendAsync(UnsentOutcome outcome)
@@ -139,25 +105,6 @@ internal sealed class UnsentOutcomes(RemoteLog log, TimeSpan retryInterval, Acti
         }
     }
 
-    /// <summary>Takes the oldest outcome off. If that was the last, it returns how the spell ended.</summary>
-    private DegradedEventArgs? LetGo(bool wasWritten)
-    {
-        lock (_gate)
-        {
-            _waiting.Dequeue();
-            (_written, _dropped) = wasWritten ? (_written + 1, _dropped) : (_written, _dropped + 1);
-            if (_waiting.Count > 0)
-            {
-                return null;
-            }
-
-            _retries?.Dispose();
-            var recovery = new DegradedEventArgs(false, _written, _dropped, null);
-            (_retries, _written, _dropped, _flushing) = (null, 0, 0, Task.CompletedTask);
-            return recovery;
-        }
-    }
-
     private void ReportRefusal(UnsentOutcome outcome, AuditException error) =>
-        log.Report($"sealbook: {error.Code}: {error.Message}. The outcome of {outcome.Id}, printed above, is not in the log");
+        _output.Report($"sealbook: {error.Code}: {error.Message}. The outcome of {outcome.Id}, printed above, is not in the log");
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Sealbook.History;
+using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Settings;
 using Sealbook.Verification;
@@ -51,7 +52,7 @@ internal sealed record ClockDoubt(ClockGap Gap, TimeSpan Lag, bool IsDisproved)
         {
             yield return $"a record is dated {Format(evidence.Highest)}, {Format(ahead)} ahead of this machine's clock. It and "
                 + "all later records age from that date, so none of them is pruned until "
-                + $"{ReportWriter.Count(settings.SummarizeAfterDays, "day")} after it";
+                + $"{Plural.Of(settings.SummarizeAfterDays, "day")} after it";
         }
     }
 
@@ -72,6 +73,6 @@ internal sealed record ClockDoubt(ClockGap Gap, TimeSpan Lag, bool IsDisproved)
     private static string Format(DateTimeOffset time) => time.ToString("yyyy-MM-dd HH:mm'Z'", CultureInfo.InvariantCulture);
 
     private static string Format(TimeSpan span) => span.TotalDays >= 2
-        ? ReportWriter.Count((long)Math.Round(span.TotalDays), "day")
-        : ReportWriter.Count((long)Math.Round(span.TotalHours), "hour");
+        ? Plural.Of((long)Math.Round(span.TotalDays), "day")
+        : Plural.Of((long)Math.Round(span.TotalHours), "hour");
 }

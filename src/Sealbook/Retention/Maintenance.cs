@@ -43,7 +43,7 @@ internal sealed class Maintenance(WritePath log, CancellationToken cancellation)
     public static bool IsDue(WritePath log, ChainHead head, DateTimeOffset now)
     {
         var policy = RetentionPolicy.Automatic(log.Site.Settings.Retention, head.State, now, uptime: null);
-        if (head.SegmentStart == 0 && !policy.NeedsRotation(head) && !head.State.Open.Values.Any(policy.IsStale))
+        if (head.SegmentStart == 0 && !policy.NeedsRotation(head) && !policy.MayBeStale(head.State.Open.Earliest))
         {
             return false;
         }

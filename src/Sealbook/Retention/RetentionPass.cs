@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.History;
@@ -82,7 +83,7 @@ internal sealed class RetentionPass(WritePath log, IStoreArchiver archiver, Canc
         }
 
         var stale = commit.State.Open.Values.Where(policy.IsStale).ToList();
-        commit.Abandon(stale, "it was left open, and its outcome was never recorded");
+        commit.Guard.Abandon(stale, "it was left open, and its outcome was never recorded");
         return (policy, stale.Count, policy.NeedsRotation(commit.Head));
     }
 

@@ -1,4 +1,5 @@
 using Sealbook.Format;
+using Sealbook.Guard.State;
 using Sealbook.History;
 using Sealbook.Platform;
 using Sealbook.Settings;
@@ -107,6 +108,9 @@ internal sealed class RetentionPolicy
 
     /// <summary>Whether an intent has been open for a week, or is about to be summarised.</summary>
     public bool IsStale(OpenOperation open) => open.Time <= (open.Keep ? _keptStaleUpTo : _otherStaleUpTo);
+
+    /// <summary>The same for any intent from that time on, which needs none of them to be read.</summary>
+    public bool MayBeStale(DateTimeOffset earliest) => earliest <= _keptStaleUpTo || earliest <= _otherStaleUpTo;
 
     /// <summary>Whether the active segment has records to prune, for which it must first be closed.</summary>
     public bool NeedsRotation(ChainHead head) => head.FirstPrunable is { } first && FormAt(first) != RecordForm.Whole;

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Witnessing;
@@ -7,7 +8,7 @@ namespace Sealbook.Settings;
 /// <summary>The content of <c>sealbook.toml</c>. A new instance holds the defaults.</summary>
 public sealed record AuditSettings
 {
-    private const int MaxFileLength = 1024 * 1024;
+    internal const int MaxFileLength = 1024 * 1024;
 
     /// <summary>The <c>[signing]</c> table.</summary>
     public SigningSettings Signing { get; init; } = new();
@@ -43,6 +44,9 @@ public sealed record AuditSettings
     public WitnessingSettings Witnessing { get; init; } = new();
 
     internal CosignerSettings Cosigner { get; init; } = CosignerSettings.None;
+
+    /// <summary>The file and line of each rule that was read from one.</summary>
+    internal IReadOnlyDictionary<object, string> Places { get; init; } = ReadOnlyDictionary<object, string>.Empty;
 
     /// <summary>Reads a settings file. A relative path in it starts from the file's folder.</summary>
     /// <exception cref="AuditException">The file is missing or unreadable, or has an unknown key or a bad value.</exception>

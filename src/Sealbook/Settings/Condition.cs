@@ -31,9 +31,29 @@ internal sealed record Condition(MemberInfo Info, string Text, object? Value)
         throw AuditException.Invalid($"\"{name}\" is not a member of a record's head{Spelling.Suggest(name, known)}");
     }
 
-    public bool IsMetBy(AuditEvent item, string? type, AuditResult result) =>
-        Info.Member switch { Member.Type => type, Member.Result => result, var member => item[member] } is { } actual
-        && (Value?.Equals(actual) ?? Glob.Matches(Text, actual as string));
+    public bool IsMetBy(AuditEvent item, string? type, AuditResult result)
+    {
+        var actual = Info.Member switch
+        {
+            Member.Type => type,
+            Member.Result => result,
+            var member => item[member],
+        };
+        if (actual is null)
+        {
+            return false;
+        }
+
+        if (Value is not null)
+        {
+            return Value.Equals(actual);
+        }
+
+        var text = actual as string ?? "";
+        return Info.Member == Member.Tool
+            ? new ToolName(text, item.Server).MayBeMeantBy(Text)
+            : Glob.MayMatch(Text, text, ignoreCase: Info.Member == Member.Server);
+    }
 
     private static bool CanTest(MemberInfo info) => info.Is(MemberTraits.Testable);
 }

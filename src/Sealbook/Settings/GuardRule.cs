@@ -1,4 +1,4 @@
-using Sealbook.Guard;
+using Sealbook.Events;
 
 namespace Sealbook.Settings;
 
@@ -56,6 +56,11 @@ public sealed record GuardRule
     /// <summary>What it does. The default is to notify.</summary>
     public RuleAction? Action { get; init; }
 
+    /// <summary>Whether it counts matches, as opposed to changing a rule whose cause the guard detects.</summary>
+    internal bool Counts => !BuiltInRules.IsDetected(Name) || (BuiltInRules.MayBeReplaced(Name) && HasTest);
+
+    private bool HasTest => When is { Count: > 0 } || Where is not null;
+
     internal (string Key, string Problem)? FirstProblem(IEnumerable<GuardRule> all) => this switch
     {
         _ when Name is not { Length: > 0 and <= 64 } || !Name.All(IsNameLetter) =>
@@ -63,8 +68,36 @@ public sealed record GuardRule
         _ when all.Count(other => other.Name == Name) > 1 => ("name", $"\"{Name}\" is used by two rules"),
         { Count: < 1 or > 1000 } => ("count", "must be from 1 to 1000"),
         { Within: { } length } when !Duration.IsInRange(length) => ("within", $"must be {Duration.Expected}"),
-        _ => RuleBook.FirstProblem(this),
+        { HasTest: false } when !BuiltInRules.All.Contains(Name) => (
+            "when",
+            "is required, as in when = { tool = \"rm*\" }, unless the rule is a built-in one" + Spelling.Suggest(Name, BuiltInRules.All)),
+        { Counts: false } and not { When: null, Where: null, Count: null, Within: null, Per: null } =>
+            ("name", $"\"{Name}\" is a built-in rule that takes only action and enabled"),
+        _ when When?.GetValueOrDefault("type") is { } type && EventTypes.IsReserved(type) =>
+            ("when", "cannot name log.*, guard.* or key.* records: rules count what callers do"),
+        { Name: BuiltInRules.ApproverOffline, Action: RuleAction.RevokeKey or RuleAction.PauseTool } =>
+            ("action", "must be notify, read-only or stop, since no call sets this rule off"),
+        _ => ProblemIn("when", () => Conditions()) ?? ProblemIn("per", () => PerMember()),
     };
+
+    /// <summary>Null when it leaves the conditions of a built-in rule as they are.</summary>
+    internal Condition[]? Conditions() => When?.Select(pair => Condition.Parse(pair.Key, pair.Value)).ToArray();
+
+    /// <summary>Null when all values are counted together.</summary>
+    internal MemberInfo? PerMember() => Per is null or "log" ? null : Condition.HeadMember(Per);
+
+    private static (string, string)? ProblemIn(string key, Action read)
+    {
+        try
+        {
+            read();
+            return null;
+        }
+        catch (AuditException error)
+        {
+            return (key, $"cannot be used: {error.Message}");
+        }
+    }
 
     private static bool IsNameLetter(char c) => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c) || c is '-' or '_';
 }

@@ -25,12 +25,15 @@ public sealed record GuardSettings
     /// <summary>When there are any, a call to another contract sets off the <c>unlisted-contract</c> rule.</summary>
     public IReadOnlyList<string> AllowedContracts { get; init; } = [];
 
-    internal (string Key, string Problem)? FirstProblem() =>
-        !Money.IsLimit(DailyLimitUsd) ? ("guard.daily_limit_usd", $"must be {Money.ExpectedLimit}")
-        : !Duration.IsInRange(KeyTtl) ? ("guard.key_ttl", $"must be {Duration.Expected}")
-        : !Duration.IsInRange(ApproverOfflineAfter) ? ("guard.approver_offline_after", $"must be {Duration.Expected}")
-        : !Duration.IsInRange(ConfirmTimeout) || ConfirmTimeout > LongestWait
-            ? ("guard.confirm_timeout", "must be from 1ms to 24h")
-        : !Duration.IsInRange(StopGrace) || StopGrace > LongestWait ? ("guard.stop_grace", "must be from 1ms to 24h")
-        : null;
+    internal (string Key, string Problem)? FirstProblem() => this switch
+    {
+        _ when !Money.IsLimit(DailyLimitUsd) => ("guard.daily_limit_usd", $"must be {Money.ExpectedLimit}"),
+        _ when !Duration.IsInRange(KeyTtl) => ("guard.key_ttl", $"must be {Duration.Expected}"),
+        _ when !Duration.IsInRange(ApproverOfflineAfter) => ("guard.approver_offline_after", $"must be {Duration.Expected}"),
+        _ when !IsWait(ConfirmTimeout) => ("guard.confirm_timeout", "must be from 1ms to 24h"),
+        _ when !IsWait(StopGrace) => ("guard.stop_grace", "must be from 1ms to 24h"),
+        _ => null,
+    };
+
+    private static bool IsWait(TimeSpan length) => Duration.IsInRange(length) && length <= LongestWait;
 }

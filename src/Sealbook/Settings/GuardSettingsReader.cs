@@ -16,10 +16,10 @@ internal static class GuardSettingsReader
     };
 
     public static List<ToolRule> ReadTools(SettingsTable root) =>
-        ReadAll(root.Tables("tools"), ReadTool, (rule, _) => rule.FirstProblem());
+        ReadAll(root.Tables("tools"), table => table.Placed(ReadTool(table), "match"), (rule, _) => rule.FirstProblem());
 
     public static List<GuardRule> ReadRules(SettingsTable root) =>
-        ReadAll(root.Tables("rules"), ReadRule, (rule, all) => rule.FirstProblem(all));
+        ReadAll(root.Tables("rules"), table => table.Placed(ReadRule(table), "name"), (rule, all) => rule.FirstProblem(all));
 
     public static List<NotifyTarget> ReadTargets(SettingsTable root, string baseFolder) =>
         ReadAll(root.Tables("notify"), table => ReadTarget(table, baseFolder), (target, _) => target.FirstProblem());

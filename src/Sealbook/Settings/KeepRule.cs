@@ -22,6 +22,8 @@ public sealed class KeepRule
         }
     }
 
+    internal IReadOnlyList<Condition> Conditions => _conditions;
+
     /// <summary>The rule as <c>member=value</c> pairs.</summary>
     public override string ToString() =>
         string.Join(' ', _conditions.Select(condition => $"{condition.Info.Name}={condition.Text}"));

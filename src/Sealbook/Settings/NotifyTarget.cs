@@ -27,7 +27,7 @@ public sealed record NotifyTarget
     [
         EventTypes.ApprovalRequested, EventTypes.Anomaly, EventTypes.Stopped, EventTypes.Paused, EventTypes.ReadOnly,
         EventTypes.Resumed, EventTypes.Heartbeat, EventTypes.HeartbeatOff, EventTypes.KeyCreated, EventTypes.KeyRotated,
-        EventTypes.KeyRevoked, EventTypes.KeyExpired, EventTypes.Degraded, "log.unwritable",
+        EventTypes.KeyRevoked, EventTypes.KeyExpired, EventTypes.CapReached, EventTypes.Degraded, "log.unwritable",
     ];
 
     /// <summary>The URL to post to. It is treated as a secret: only its host is ever shown.</summary>

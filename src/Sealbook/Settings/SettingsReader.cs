@@ -26,7 +26,12 @@ internal static class SettingsReader
             Cosigner = WitnessSettingsFormat.ReadCosigner(root.Table("cosigner")),
         };
         root.RefuseUnknownKeys();
-        return SettingsRules.FirstProblem(settings) is var (key, problem) ? throw root.Error(key, problem) : settings;
+        if (SettingsRules.FirstProblem(settings) is var (key, problem))
+        {
+            throw root.Error(key, problem);
+        }
+
+        return settings with { Places = new Dictionary<object, string>(root.Places, ReferenceEqualityComparer.Instance) };
     }
 
     private static SigningSettings Read(SettingsTable table, SigningSettings defaults, string baseFolder) => new()
@@ -72,8 +77,10 @@ internal static class SettingsReader
             Enabled = table.Flag("enabled") ?? defaults.Enabled,
             SummarizeAfterDays = table.Integer("summarize_after_days") ?? Math.Min(defaults.SummarizeAfterDays, keepDays),
             KeepDays = keepDays,
-            KeepForever = table.Tables("keep_forever")?.ConvertAll(rule => rule.Build(() => new KeepRule(rule.Pairs())))
+            KeepForever = table.Tables("keep_forever")?.ConvertAll(ReadKeepRule)
                 ?? defaults.KeepForever,
         };
     }
+
+    private static KeepRule ReadKeepRule(SettingsTable table) => table.Placed(table.Build(() => new KeepRule(table.Pairs())), "");
 }

@@ -11,6 +11,10 @@ internal sealed class SettingsTable(TomlTable table, string path)
 {
     private readonly List<string> _asked = [];
     private readonly List<SettingsTable> _children = [];
+    private readonly List<KeyValuePair<object, string>> _places = [];
+
+    /// <summary>Where each value stands that this table, or one within it, has <see cref="Placed"/>.</summary>
+    public IEnumerable<KeyValuePair<object, string>> Places => _places.Concat(_children.SelectMany(child => child.Places));
 
     private TomlTable Toml => table;
 
@@ -76,6 +80,14 @@ internal sealed class SettingsTable(TomlTable table, string path)
         {
             throw table.Error(table.Line, $"{path}: {error.Message}");
         }
+    }
+
+    /// <summary>Notes that a value was read from this table, at the line of that key if it has it.</summary>
+    public T Placed<T>(T value, string key)
+        where T : class
+    {
+        _places.Add(new(value, $"{table.Source}, line {LineOf(key)}"));
+        return value;
     }
 
     /// <summary>An error on the line of a key, which may be dotted.</summary>

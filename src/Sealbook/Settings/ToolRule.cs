@@ -41,6 +41,23 @@ public sealed record ToolRule
     /// <summary>How much of these calls' <c>params</c> is stored, in place of <see cref="RecordSettings.Capture"/>.</summary>
     public Capture? Capture { get; init; }
 
+    /// <summary>How much it restricts a call: zero for a rule that only describes one.</summary>
+    internal int Strictness => this switch
+    {
+        { Deny: true } => 4,
+        { Tier: Sealbook.Tier.One } => 3,
+        { Tier: Sealbook.Tier.Two } => 2,
+        { AmountUsd: not null } or { Contract: not null } or { EscalateAboveUsd: not null } => 1,
+        { Capture: Settings.Capture.Hash or Settings.Capture.None } or { Level: Sealbook.Level.Sign } => 1,
+        _ => 0,
+    };
+
+    internal bool AppliesTo(ToolName name) =>
+        (Server is null || (name.Server is not null && Glob.Matches(Server, name.Server))) && name.IsNamedBy(Match);
+
+    internal bool MayBeMeantFor(ToolName name) =>
+        (Server is null || (name.Server is not null && Glob.MayMatch(Server, name.Server, ignoreCase: true))) && name.MayBeMeantBy(Match);
+
     internal (string Key, string Problem)? FirstProblem() => this switch
     {
         { Match: null or "" } => ("match", "is required: a tool's name, or a glob such as \"transfer*\""),

@@ -1,6 +1,9 @@
+using Microsoft.Extensions.Logging;
 using Sealbook.Guard;
+using Sealbook.History;
 using Sealbook.Platform;
 using Sealbook.Settings;
+using Sealbook.Site;
 
 namespace Sealbook;
 
@@ -12,7 +15,7 @@ public sealed class AuditLogOptions
 
     /// <summary>
     /// The settings file. When null it is <c>$SEALBOOK_CONFIG</c>, or else <c>sealbook.toml</c> in
-    /// <see cref="ConfigFolder"/> if there is one.
+    /// <see cref="ConfigFolder"/> if there is one. An open log takes up changes to it within two seconds.
     /// </summary>
     public string? SettingsFile { get; set; }
 
@@ -32,6 +35,12 @@ public sealed class AuditLogOptions
     public TextWriter? Diagnostics { get; set; }
 
     /// <summary>
+    /// Gets warnings, failures and refusals under the category <c>Sealbook</c>. Warnings then leave standard error, and
+    /// records that could not be written go to both.
+    /// </summary>
+    public ILoggerFactory? LoggerFactory { get; set; }
+
+    /// <summary>
     /// Asks the user, in the conversation, to confirm a Tier 2 operation. A null answer leaves it to an approver, who alone
     /// can answer for Tier 1. The token is cancelled when the wait ends in any other way.
     /// </summary>
@@ -45,6 +54,12 @@ public sealed class AuditLogOptions
 
     /// <summary>Whether the settings only stand in for a broken file, and so are not recorded.</summary>
     internal bool AreSettingsStandIn { get; set; }
+
+    /// <summary>The settings of another site, so that a server's logs change together and outlive a broken file.</summary>
+    internal LiveSettings? SharedSettings { get; set; }
+
+    /// <summary>Folds what a server keeps in a log's state. See <see cref="ServerState"/>.</summary>
+    internal Action<ServerState>? FoldServerState { get; set; }
 
     internal Disk Disk { get; set; } = Disk.Real;
 

@@ -17,9 +17,9 @@ internal sealed class LogSite : IDisposable
         Options = options;
         ConfigFolder = Paths.Absolute(options.ConfigFolder ?? Paths.DefaultConfig);
         StateFolder = Paths.Absolute(options.StateFolder ?? Paths.DefaultState);
-        SettingsFile = options.Settings is null ? SettingsSource.FindFile(options.SettingsFile, ConfigFolder, onlyReads) : null;
+        Output = new OperatorOutput(options.Diagnostics, options.LoggerFactory);
+        Live = options.SharedSettings ?? new LiveSettings(options.Settings, options.SettingsFile, ConfigFolder, onlyReads, Output);
         RequireOutside(SettingsFile, "the settings file", ErrorCodes.SettingsInvalid);
-        Settings = SettingsSource.Load(SettingsFile, options.Settings);
         Keyring = new Keyring(
             ConfigFolder,
             StateFolder,
@@ -37,9 +37,13 @@ internal sealed class LogSite : IDisposable
 
     public AuditLogOptions Options { get; }
 
-    public AuditSettings Settings { get; }
+    public OperatorOutput Output { get; }
 
-    public string? SettingsFile { get; }
+    public LiveSettings Live { get; }
+
+    public AuditSettings Settings => Live.Current.Settings;
+
+    public string? SettingsFile => Live.File;
 
     public string ConfigFolder { get; }
 
@@ -58,7 +62,9 @@ internal sealed class LogSite : IDisposable
         InFolder(folder, options ?? new(), onlyReads: true);
 
     /// <summary>Prints one line, which must already be redacted, for the operator.</summary>
-    public void Report(string line) => OperatorOutput.Print(Options.Diagnostics, line);
+    public void Report(string line) => Output.Report(line);
+
+    public void Warn(string message) => Report($"sealbook: warning: {Live.Current.Filter.Redact(message)}");
 
     public AuditException NoLog() => new(
         ErrorCodes.LogNotFound, $"there is no log at {Store.Location}; the first `sealbook run` or `sealbook record` creates it");

@@ -1,4 +1,5 @@
 using Sealbook.Format;
+using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Sealing;
 using Sealbook.Site;
@@ -49,35 +50,32 @@ internal sealed class ReportWriter(
             };
     }
 
-    public static string Count(long count, string noun, string? plural = null) =>
-        $"{count:N0} {(count == 1 ? noun : plural ?? noun + "s")}";
-
     private IEnumerable<string> Checked(VerificationReport report)
     {
-        yield return $"{Count(report.Records, "record")} in {Count(report.Segments, chain.Reports[0].Segment.Kind)}: "
-            + $"every hash and link, and {Count(report.Signatures, "signature")}";
+        yield return $"{Plural.Of(report.Records, "record")} in {Plural.Of(report.Segments, chain.Reports[0].Segment.Kind)}: "
+            + $"every hash and link, and {Plural.Of(report.Signatures, "signature")}";
         if (trusted is not null)
         {
             var source = options.Vkey is null ? "which this machine knows" : "which you gave";
-            var rotations = keys!.Handovers.Count == 0 ? "" : $", through {Count(keys.Handovers.Count, "signer rotation")}";
+            var rotations = keys!.Handovers.Count == 0 ? "" : $", through {Plural.Of(keys.Handovers.Count, "signer rotation")}";
             yield return $"the signer is {trusted}, {source}{rotations}";
         }
 
         if (trust.Anchor is { } anchor)
         {
-            yield return $"the tail is whole: the log reaches its anchor at {Count(anchor.Size, "record")}";
+            yield return $"the tail is whole: the log reaches its anchor at {Plural.Of(anchor.Size, "record")}";
         }
 
         if (given is { } checkpoint)
         {
-            yield return $"the log extends the checkpoint of {Count(checkpoint.Size, "record")}";
+            yield return $"the log extends the checkpoint of {Plural.Of(checkpoint.Size, "record")}";
         }
 
         yield return _passes.Count == 0
             ? "nothing has been deleted"
-            : $"every deletion was allowed: {Count(report.Summaries, "summary", "summaries")} and "
-                + $"{Count(report.Stubs, "stub")}; the shortest policy "
-                + $"ever applied kept records whole for {Count(report.ShortestWholeDays!.Value, "day")} and summaries for "
+            : $"every deletion was allowed: {Plural.Of(report.Summaries, "summary", "summaries")} and "
+                + $"{Plural.Of(report.Stubs, "stub")}; the shortest policy "
+                + $"ever applied kept records whole for {Plural.Of(report.ShortestWholeDays!.Value, "day")} and summaries for "
                 + $"{report.ShortestKeepDays}";
     }
 
@@ -102,7 +100,7 @@ internal sealed class ReportWriter(
 
         if (chain.TornLength is { } torn)
         {
-            yield return $"{Count(torn, "byte")} of a torn commit follow the last record; it was never acknowledged, and the "
+            yield return $"{Plural.Of(torn, "byte")} of a torn commit follow the last record; it was never acknowledged, and the "
                 + "next write sets it aside";
         }
 

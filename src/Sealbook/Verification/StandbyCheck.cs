@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Sealbook.Format;
+using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Site;
@@ -53,7 +54,7 @@ internal sealed class StandbyCheck(LogSite site, Standby standby, LocalTrust tru
             ? $"this machine's anchor shows {trust.Anchor.Value.Size:N0}"
             : "a checkpoint shows more";
         throw AuditException.Unreadable(
-            $"the standby is behind: {site.Store.Location} has {ReportWriter.Count(report.Records, "record")}, and {expected}. "
+            $"the standby is behind: {site.Store.Location} has {Plural.Of(report.Records, "record")}, and {expected}. "
             + "Verify again when it has caught up, or on the primary; if they are missing there too, the log was cut");
     }
 

@@ -82,7 +82,7 @@ internal sealed class WitnessAudit(
         var size = quorum.Min(voucher => voucher.Size);
         var at = quorum.Min(voucher => voucher.At);
         var extent = size == report.Records ? "every record is witnessed" : $"witnessed up to seq {size - 1}";
-        var rest = $"the last {ReportWriter.Count(report.Records - size, "record")} could still be rewritten with the log's key: "
+        var rest = $"the last {Plural.Of(report.Records - size, "record")} could still be rewritten with the log's key: "
             + "not witnessed yet";
         return report with
         {
@@ -128,7 +128,7 @@ internal sealed class WitnessAudit(
             item.Checkpoint.Origin == origin && item.Note.Signatures.Count > 1 && !CosignersOf(item).Any());
         if (unknown > 0)
         {
-            yield return $"not counted: {ReportWriter.Count(unknown, "checkpoint")} with no valid cosignature by a witness that "
+            yield return $"not counted: {Plural.Of(unknown, "checkpoint")} with no valid cosignature by a witness that "
                 + "you trust; pass witnesses' keys with --witness";
         }
 

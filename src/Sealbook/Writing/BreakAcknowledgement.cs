@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Verification;
 

@@ -12,23 +12,18 @@ internal sealed record Caller(string Via)
     /// <summary>Runs first under the commit lock, and throws to keep the request from adding anything.</summary>
     public Action<Commit>? Check { get; init; }
 
-    /// <summary>The same step, with what it adds marked. A null caller leaves no mark.</summary>
-    public static Func<Commit, T> Marking<T>(Caller? caller, Func<Commit, T> compose) => caller is null ? compose : commit =>
-    {
-        caller.Check?.Invoke(commit);
+    /// <summary>Whether it may wait for and finish the operations that other tokens began.</summary>
+    public bool OwnsEveryOperation { get; init; }
 
-        // What has merely run out of time is nobody's doing.
-        commit.Guard.Sweep();
-        commit.Caller = caller;
-        try
+    /// <exception cref="AuditException">The log knows the operation as another token's.</exception>
+    public void RequireOwnerOf(string id, LogState state)
+    {
+        var isAnothers = state.Open.Find(id) is { } open ? open.Via != Via : state.Guard.Closed.Find(id) is { Via: { } via } && via != Via;
+        if (isAnothers && !OwnsEveryOperation)
         {
-            return compose(commit);
+            throw new AuditException(ErrorCodes.Forbidden, $"operation {id} was not begun with this token");
         }
-        finally
-        {
-            commit.Caller = null;
-        }
-    };
+    }
 
     public JsonBuffer WriteMembers(JsonBuffer json) => json.Add("via", Via).Add("retry", Retry);
 }

@@ -48,28 +48,35 @@ internal sealed class ChainHead(string vkey, TreeEdge edge, Hash lastLeaf, LogSt
             opening.Prev,
             opening.Edge.Size == 0 ? new LogState() : LogState.Read(opening.Params.GetProperty("state")));
 
-    public static ChainHead Read(JsonElement json) =>
-        new(
-            json.Text("vkey"),
-            new TreeEdge(
-                json.GetProperty("size").GetInt64(),
-                json.GetProperty("edge").EnumerateArray().Select(hash => Hash.Parse(hash.Text()))),
-            Hash.Parse(json.Text("lastLeaf")),
-            LogState.Read(json.GetProperty("state")))
+    /// <summary>Reads what <see cref="ToCached"/> gave.</summary>
+    public static ChainHead ReadCached(ReadOnlyMemory<byte> cached)
+    {
+        var end = cached.Span.IndexOf((byte)'\n');
+        var json = JsonText.Parse(cached.Span[..end]);
+        var subtrees = new TreeEdge(json.Integer("size"), json.Texts("edge").Select(hash => Hash.Parse(hash)));
+        var folded = LogState.Read(json.GetProperty("state"), cached[(end + 1)..]);
+        return new ChainHead(json.Text("vkey"), subtrees, Hash.Parse(json.Text("lastLeaf")), folded)
         {
-            LastTime = json.GetProperty("lastTime").Time(),
-            SegmentStart = json.GetProperty("segmentStart").GetInt64(),
-            FirstPrunable = json.Find("firstPrunable")?.Time(),
-            OpeningLength = json.GetProperty("openingLength").GetInt64(),
-            Offset = json.GetProperty("offset").GetInt64(),
+            LastTime = json.Time("lastTime"),
+            SegmentStart = json.Integer("segmentStart"),
+            FirstPrunable = json.Optional("firstPrunable")?.Time(),
+            OpeningLength = json.Integer("openingLength"),
+            Offset = json.Integer("offset"),
             Signature = json.GetProperty("signature").GetBytesFromBase64(),
         };
+    }
 
-    public JsonBuffer WriteTo(JsonBuffer json) => state.WriteTo(json.StartObject()
-        .Add("vkey", Vkey).Add("size", Size).Add("edge", edge.Subtrees.Select(hash => hash.ToString()))
-        .Add("lastLeaf", LastLeaf.ToString()).Add("lastTime", LastTime).Add("segmentStart", SegmentStart)
-        .Add("firstPrunable", FirstPrunable).Add("openingLength", OpeningLength).Add("offset", Offset)
-        .Name("signature"u8).Base64String(Signature).Name("state"u8)).EndObject();
+    /// <summary>One line of JSON, and then the rows of the state's tables.</summary>
+    public ReadOnlySpan<byte> ToCached()
+    {
+        var rows = new JsonBuffer(4096);
+        var json = new JsonBuffer(4096).StartObject()
+            .Add("vkey", Vkey).Add("size", Size).Add("edge", edge.Subtrees.Select(hash => hash.ToString()))
+            .Add("lastLeaf", LastLeaf.ToString()).Add("lastTime", LastTime).Add("segmentStart", SegmentStart)
+            .Add("firstPrunable", FirstPrunable).Add("openingLength", OpeningLength).Add("offset", Offset)
+            .Name("signature"u8).Base64String(Signature).Name("state"u8);
+        return state.WriteTo(json, rows).EndObject().NewLine().Raw(rows.Span).Span;
+    }
 
     /// <summary>Takes in the next record, which must be whole.</summary>
     public void Append(ReadOnlySpan<byte> line, DateTimeOffset time, Hash leaf)
@@ -81,11 +88,18 @@ internal sealed class ChainHead(string vkey, TreeEdge edge, Hash lastLeaf, LogSt
         }
         else if (Size == 0 || fields.IsOwn(EventTypes.Segment))
         {
-            (SegmentStart, FirstPrunable, OpeningLength, Offset) = (Size, null, line.Length, 0);
+            SegmentStart = Size;
+            FirstPrunable = null;
+            OpeningLength = line.Length;
+            Offset = 0;
         }
 
         state.Apply(Size, time, leaf, fields);
-        FirstPrunable ??= fields.Is(Member.Keep, "true") ? null : state.Clock.Highest;
+        if (!fields.Is(Member.Keep, "true"))
+        {
+            FirstPrunable ??= state.Clock.Highest;
+        }
+
         edge.Append(leaf);
         (LastLeaf, LastTime) = (leaf, time);
     }

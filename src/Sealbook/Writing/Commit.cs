@@ -1,6 +1,8 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard;
+using Sealbook.Guard.Deciding;
 using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Sealing;
@@ -11,12 +13,10 @@ namespace Sealbook.Writing;
 /// <summary>
 /// The records of one commit, composed under the lock. <see cref="State"/> includes every record so far, of this commit
 /// too, so a decision made from it holds across threads and processes. Nothing is durable until the commit returns.
+/// It takes Sealbook's own records from anyone, and a caller's from its <see cref="Guard"/> alone.
 /// </summary>
-internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer lines, long room = long.MaxValue)
+internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer lines, long room = long.MaxValue) : IJournal
 {
-    /// <summary>Bounds the state that each segment carries. Past it, the oldest operations are closed as unknown.</summary>
-    public const int MaxOpenOperations = 50_000;
-
     private string? _timestamp;
     private Gatekeeper? _guard;
 
@@ -26,15 +26,14 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
 
     public DateTimeOffset Now => now;
 
-    /// <summary>The decision step. Only the commits that open a log or a segment have none.</summary>
-    public Gatekeeper Guard
-    {
-        get => _guard ?? throw new InvalidOperationException("This commit has no guard.");
-        set => _guard = value;
-    }
+    /// <summary>The settings in force. Only the commit that founds a log has none.</summary>
+    public LivePolicy? Policies { get; init; }
+
+    /// <summary>The guard under the settings in force.</summary>
+    public Gatekeeper Guard => GuardUnder(Policies!.Current);
 
     /// <summary>Whose request is being composed, if a server passes one on.</summary>
-    public Caller? Caller { get; set; }
+    public Caller? Caller { get; private set; }
 
     /// <summary>The locked store, which holds every record before this commit's.</summary>
     public IStoreWriter? Store { get; init; }
@@ -44,41 +43,62 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
     /// <summary>Whether further writes should wait for the next commit.</summary>
     public bool IsFull => lines.Length >= room;
 
-    /// <summary>Adds an event or an intent, and returns its <c>seq</c>.</summary>
+    GuardState IJournal.State => head.State.Guard;
+
+    /// <summary>The guard under the settings that classified a call. It has closed whatever has run out of time.</summary>
+    public Gatekeeper GuardUnder(Policy policy)
+    {
+        if (_guard?.Policy == policy)
+        {
+            return _guard;
+        }
+
+        var isFirst = _guard is null;
+        _guard = new Gatekeeper(this, policy);
+        var caller = Caller;
+        Caller = null;
+        Policies?.RecordIn(this, policy);
+        if (isFirst)
+        {
+            _guard.Sweep();
+        }
+
+        Caller = caller;
+        return _guard;
+    }
+
+    /// <summary>Closes what has run out of time, for a commit that decides nothing else.</summary>
+    public void Sweep() => GuardUnder(Policies!.Current);
+
+    /// <summary>Runs one request's step, with the caller's mark on what it adds. What has run out of time is nobody's doing.</summary>
+    public T ComposeFor<T>(Caller? caller, Func<Commit, T> compose)
+    {
+        caller?.Check?.Invoke(this);
+        Caller = caller;
+        try
+        {
+            return compose(this);
+        }
+        finally
+        {
+            Caller = null;
+            _guard?.MakeRoom();
+        }
+    }
+
+    /// <summary>Adds a record that Sealbook writes about the log, and returns its <c>seq</c>.</summary>
     public long Add(Draft draft)
     {
-        if (draft.Result == AuditResult.Pending && State.Open.Count >= MaxOpenOperations)
+        if (draft.Type is not { } type || !EventTypes.IsReserved(type) || draft.Result == AuditResult.Pending)
         {
-            Abandon(State.Open.Values.OrderBy(open => open.Seq).Take(MaxOpenOperations / 10), "too many operations were open");
+            throw new InvalidOperationException("A caller's record reaches a commit only through the guard.");
         }
 
-        return Write(
-            draft,
-            draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."),
-            draft.Keep,
-            of: null);
+        return Write(draft, type, draft.Keep, of: null).Seq;
     }
 
-    /// <summary>Adds a record that is notified. It names the one before it, so that delivery needs no search.</summary>
-    public long AddNotice(Draft draft, Stamp? stamp = null) =>
-        Add(draft.Stamped((stamp ?? Stamp.None) with { After = State.Guard.LastNotice }));
-
-    /// <summary>Adds the outcome of an open operation, and returns its <c>seq</c>. It settles nothing with the guard.</summary>
-    public long AddOutcome(OpenOperation intent, Draft outcome) =>
-        Write(outcome, intent.Type, intent.Keep || outcome.Keep, intent.Seq);
-
-    /// <summary>Closes open operations as <c>unknown</c>.</summary>
-    public void Abandon(IEnumerable<OpenOperation> operations, string reason)
-    {
-        foreach (var open in operations.OrderBy(open => open.Seq).ToList())
-        {
-            var body = new DraftBody(DraftBody.Start(new JsonBuffer()).Add("reason", reason).EndObject().ToArray());
-            var outcome = new Draft(open.Id, null, AuditResult.Unknown, Keep: false, [], body);
-
-            // A rule that an earlier one set off may have closed it.
-            _ = !State.Open.ContainsKey(open.Id) ? 0 : _guard?.Settle(open, outcome) ?? AddOutcome(open, outcome);
-        }
-    }
+    /// <summary>Adds such a record that is notified.</summary>
+    public void AddNotice(Draft draft) => Add(new GuardNote { After = State.Guard.LastNotice }.On(draft));
 
     /// <summary>Signs the last record and returns the commit's bytes.</summary>
     public ReadOnlySpan<byte> Seal(ISigner signer, out Checkpoint checkpoint)
@@ -90,22 +110,29 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
         return lines.Span;
     }
 
-    private long Write(Draft draft, string type, bool keep, long? of)
+    RecordLink IJournal.Append(Draft draft, OpenOperation? closes)
     {
-        var (seq, start) = (head.Size, lines.Length);
-        lines
-            .StartObject()
-            .Name("seq"u8)
-            .Number(seq)
-            .Name("ts"u8)
-            .String(_timestamp ??= Timestamp.Format(now))
-            .Name("keep"u8)
-            .Bool(keep);
+        if (closes is not null)
+        {
+            return Write(draft, closes.Type, closes.Keep || draft.Keep, closes.Seq);
+        }
+
+        return Write(draft, draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."), draft.Keep, of: null);
+    }
+
+    private RecordLink Write(Draft draft, string type, bool keep, long? of)
+    {
+        var seq = head.Size;
+        var start = lines.Length;
+        _timestamp ??= Timestamp.Format(now);
+        lines.StartObject().Name("seq"u8).Number(seq).Name("ts"u8).String(_timestamp).Name("keep"u8).Bool(keep);
         var prefixEnd = lines.Length;
-        var prev = head.LastLeaf;
         lines.Name("id"u8).String(draft.Id).Name("type"u8).String(type).Name("result"u8).String(draft.Result.Word())
             .Add("of", of).Value(draft.Members);
-        (Caller?.WriteMembers(lines) ?? lines).Name("prev"u8).Base64String(prev);
+        Caller?.WriteMembers(lines);
+        var prev = head.LastLeaf;
+        lines.Name("prev"u8).Base64String(prev);
+
         var bodyHash = draft.Body.Hash;
         var leaf = RecordLine.LeafOf(lines.Span[start..prefixEnd], Sha256.Of(lines.Span[start..], bodyHash));
         lines.Name("body"u8).Raw(draft.Body.Json).EndObject();
@@ -116,6 +143,6 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
 
         head.Append(lines.Span[start..], now, leaf);
         lines.NewLine();
-        return seq;
+        return new RecordLink(seq, leaf);
     }
 }

@@ -38,8 +38,13 @@ internal sealed class CommitThread(Action work)
     {
         lock (_gate)
         {
-            _ = _hasWork || Monitor.Wait(_gate, Idle);
-            (_isAlive, _hasWork) = (_hasWork, false);
+            if (!_hasWork)
+            {
+                Monitor.Wait(_gate, Idle);
+            }
+
+            _isAlive = _hasWork;
+            _hasWork = false;
             return _isAlive;
         }
     }

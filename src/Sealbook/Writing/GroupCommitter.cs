@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sealbook.Site;
 
 namespace Sealbook.Writing;
 
@@ -41,9 +42,49 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
     /// Runs <paramref name="compose"/> under the commit lock, and completes once what it added is durable. If it throws
     /// an <see cref="AuditException"/>, what it added is still committed, and only its own caller gets the error.
     /// </summary>
-    public Task<T> SubmitAsync<T>(Func<Commit, T> compose, bool rotateFirst = false, CancellationToken cancellation = default)
+    public Task<T> SubmitAsync<T>(Func<Commit, T> compose, bool rotateFirst = false, CancellationToken cancellation = default) =>
+        Submit(new PendingWrite<T>(caller: null, compose, cancellation) { RotatesFirst = rotateFirst });
+
+    /// <summary>The same for a server's client, whose mark goes on what it adds.</summary>
+    public Task<T> SubmitAsync<T>(Caller? caller, Func<Commit, T> compose, CancellationToken cancellation = default) =>
+        Submit(new PendingWrite<T>(caller, compose, cancellation));
+
+    /// <summary>Refuses new writes, and completes when those under way have ended.</summary>
+    public Task CloseAsync()
     {
-        var write = new PendingWrite<T>(compose, cancellation) { RotatesFirst = rotateFirst };
+        lock (_gate)
+        {
+            _isClosed = true;
+            if (!_isCommitting)
+            {
+                return Task.CompletedTask;
+            }
+
+            _idle ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
+            return _idle.Task;
+        }
+    }
+
+    private static void Measure(long added, long started)
+    {
+        if (added == 0)
+        {
+            return;
+        }
+
+        Telemetry.Records.Add(added);
+        if (started != 0)
+        {
+            Telemetry.CommitDuration.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+        }
+    }
+
+    // From the pool, so that the next commit starts meanwhile. Each is its own work item, as one caller may block.
+    private static void ResumeEach(List<PendingWrite> batch) =>
+        batch.ForEach(write => ThreadPool.UnsafeQueueUserWorkItem(write, preferLocal: true));
+
+    private Task<T> Submit<T>(PendingWrite<T> write)
+    {
         lock (_gate)
         {
             if (_isClosed)
@@ -72,20 +113,6 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
 
         return write.Task;
     }
-
-    /// <summary>Refuses new writes, and completes when those under way have ended.</summary>
-    public Task CloseAsync()
-    {
-        lock (_gate)
-        {
-            _isClosed = true;
-            return _isCommitting ? (_idle ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task : Task.CompletedTask;
-        }
-    }
-
-    // From the pool, so that the next commit starts meanwhile. Each is its own work item, as one caller may block.
-    private static void ResumeEach(List<PendingWrite> batch) =>
-        batch.ForEach(write => ThreadPool.UnsafeQueueUserWorkItem(write, preferLocal: true));
 
     private void CommitHere(PendingWrite own)
     {
@@ -135,21 +162,27 @@ internal sealed class GroupCommitter(LogWriter writer, Backlog backlog, bool has
         LogState? state = null;
         try
         {
+            var started = Telemetry.CommitDuration.Enabled ? Stopwatch.GetTimestamp() : 0;
             var rotate = HasWaiting() && _waiting.Peek().RotatesFirst;
-            writer.Write(
+            var added = writer.Write(
                 commit =>
                 {
                     state = commit.State;
                     Starting?.Invoke(commit);
+                    writer.UnwrittenStop.AddTo(commit);
                     backlog.AddTo(commit);
                     Fill(commit, batch);
                 },
                 rotate);
+            Measure(added, started);
+            writer.UnwrittenStop.MarkWritten();
             backlog.MarkWritten();
             Committed?.Invoke(state!);
         }
         catch (Exception error)
         {
+            Telemetry.CommitFailures.Add(1);
+
             // When the lock or the log is out of reach, those who wait have waited long enough too.
             while (state is null && HasWaiting())
             {

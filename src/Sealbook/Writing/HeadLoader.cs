@@ -13,10 +13,10 @@ namespace Sealbook.Writing;
 /// Brings a writer up to the end of the log, and authenticates it: a writer signs only on top of a root that its own
 /// key has signed and that extends the anchor. The cost depends on the records since the cached head, not on the log's size.
 /// </summary>
-internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<string, ISigner> signerFor)
+internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Advice advice, Func<string, ISigner> signerFor)
 {
     // A release that folds more into the state must change this name, so that it never takes over an older fold.
-    private const string CacheName = "head-v1";
+    private const string CacheName = "head-v2";
 
     private ChainHead? _last;
 
@@ -49,19 +49,21 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
         return head;
     }
 
+    /// <summary>The head that a writer last cached, which may be behind the log.</summary>
+    public static ChainHead? ReadCached(AuthenticatedCache cache) =>
+        cache.ReadLarge(CacheName) is { } cached ? ChainHead.ReadCached(cached) : null;
+
     public void Save(ChainHead head)
     {
         CachedOffset = head.Offset;
-        cache.Write(CacheName, head.WriteTo(new JsonBuffer(4096)).Span);
+        cache.WriteLarge(CacheName, head.ToCached());
     }
 
-    public static AuditException Refusal(Damage? damage) =>
+    private AuditException Refusal(Damage? damage) =>
         AuditException.WriteFailed(
             $"the log is damaged, so nothing more is signed on top of it: "
             + $"{damage?.ToString() ?? "it is not the log that this machine signed"}. "
-                + "`sealbook verify` has the details. Restore it, or run `sealbook repair --reason TEXT` to set it aside and "
-                + "start again. "
-                + "For a trial log, delete the folder and run `sealbook forget`");
+                + $"{advice.Verify} has the details. {advice.WhenDamaged}");
 
     private static bool CanStartFrom(ChainHead head, Segment segment, Checkpoint? anchor) =>
         !segment.IsCompressed && head.Offset <= segment.Length && (anchor is null || anchor.Value.Size >= head.Size);
@@ -96,10 +98,17 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
             // An anchor that lags behind a rotation is checked against the archives.
             var isBehind = anchor?.Size < opening.Edge.Size;
             var head = Replay(segment, ChainHead.Before(opening), isBehind ? null : anchor, end, isAuthentic: false);
-            return head is null || (isBehind && !LeadsTo(store, anchor!.Value, opening.Edge)) ? null
-                : opening.Format == SegmentOpening.CurrentFormat ? head
-                : throw AuditException.WriteFailed(
-                    $"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
+            if (head is null || (isBehind && !LeadsTo(store, anchor!.Value, opening.Edge)))
+            {
+                return null;
+            }
+
+            if (opening.Format != SegmentOpening.CurrentFormat)
+            {
+                throw AuditException.WriteFailed($"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
+            }
+
+            return head;
         }
         catch (Exception error) when (error.IsShapeError())
         {
@@ -109,7 +118,7 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
 
     private ChainHead? FromCache(Segment segment, Checkpoint? anchor)
     {
-        var head = cache.Read(CacheName) is { } json ? ChainHead.Read(json) : null;
+        var head = ReadCached(cache);
         CachedOffset = head?.Offset ?? 0;
         return head is not null && CanStartFrom(head, segment, anchor) && EndsWithSignature(segment, head) ? head : null;
     }
@@ -131,7 +140,8 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Func<
 
             head.Append(record.Bytes, record.Time, record.Leaf());
             passedAnchor |= Reaches(head, anchor);
-            (isAuthentic, endsSigned) = (false, !record.Sig.IsEmpty);
+            isAuthentic = false;
+            endsSigned = !record.Sig.IsEmpty;
             head.MarkSealed(endsSigned ? record.Signature() : [], lines.Offset);
         }
 

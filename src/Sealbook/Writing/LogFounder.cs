@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.History;
@@ -18,9 +19,7 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
 
     public static AuditException Gone(LogSite site) =>
         AuditException.WriteFailed(
-            $"the log at {site.Store.Location} is gone, but this machine remembers it. Restore it, or run "
-                + "`sealbook repair --reason TEXT` to record the loss and start again. If you deleted a trial log on purpose, "
-                + "run `sealbook forget`");
+            $"the log at {site.Store.Location} is gone, but this machine remembers it. {site.Store.Advice.WhenGone}");
 
     public KnownLog FindOrCreate() => Keyring.FindAt(site.Store) ?? (store.Newest is { } newest ? Adopt(newest) : Create());
 
@@ -69,7 +68,7 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
     private KnownLog Adopt(Segment newest)
     {
         var opening = SegmentOpening.TryRead(newest.FirstLine()) ?? throw AuditException.WriteFailed(
-            $"{Path.Combine(Location, newest.Name)} is not a Sealbook log; choose another folder with --dir");
+            $"{Path.Combine(Location, newest.Name)} is not a Sealbook log; choose another place");
         var before = Keyring.Find(opening.Origin);
         if (before is null && site.Store.IsShared)
         {
@@ -84,7 +83,7 @@ internal sealed class LogFounder(LogSite site, IStoreWriter store)
             ?? throw AuditException.WriteFailed(
                 $"this machine has no key for the log at {Location}. It can be read, and verified with --vkey. To write to "
                 + "it, restore "
-                    + $"{Keyring.FolderOf(opening.Origin)}, or run `sealbook repair --reason TEXT` to set it aside "
+                    + $"{Keyring.FolderOf(opening.Origin)}, or run {site.Store.Advice.Repair} to set it aside "
                     + "and start again");
         var movedFrom = before?.Location == Location ? null : before?.Location;
         if (movedFrom is not null && !Path.IsPathRooted(movedFrom))

@@ -1,5 +1,7 @@
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.Guard;
+using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Redaction;
 using Sealbook.Site;
@@ -25,25 +27,23 @@ internal sealed class LogRepair(LogSite site)
         using var store = site.Store.Lock(site.Options.LockTimeout, create: true)!;
         var trust = new LocalTrust(site);
         var old = Predecessor(trust.Origin);
+        var inherited = Inheritance.Find(site, store, old);
         var movedTo = store.Quarantine(
             $"broken-{Path.GetFileName(Keyring.FolderOf(trust.Origin ?? site.Store.Location))[..12]}");
-        new LogFounder(site, store).Create(
-            old,
-            (commit, known) =>
-            {
-                var redactor = new Redactor(new SecretFilter(site.Settings.Redaction), site.Settings.Redaction, known.Hasher);
-                var body = DraftBody.Start(new JsonBuffer()).Name("params"u8).StartObject();
-                RepairRecord.WriteMembers(body, trust.Origin, old?.TrustedVkey, trust.Anchor, movedTo).EndObject();
-                redactor.WriteText("reason", reason, body.Name("reason"u8));
-                commit.Add(
-                    new Draft(
-                        Draft.NewId(commit.Now),
-                        EventTypes.Repair,
-                        AuditResult.Success,
-                        Keep: true,
-                        [],
-                        new DraftBody(body.EndObject().ToArray())));
-            });
+        new LogFounder(site, store).Create(old, (commit, known) =>
+        {
+            var policy = new Policy(site.Settings, site.Live.Current.Filter, known.Hasher, site.Time, site.Warn);
+            var repair = policy.Drafter.Own(EventTypes.Repair, new AuditEvent { Reason = reason }, AuditResult.Success, json =>
+                RepairRecord.WriteMembers(json, trust.Origin, old?.TrustedVkey, trust.Anchor, movedTo)
+                    .Add("sessionKeys", inherited?.SessionKeys is > 0 and var count ? count : null));
+            commit.Add(repair);
+            commit.GuardUnder(policy).Holds.Inherit(inherited?.Holds ?? new Holds());
+        });
+        if (inherited is null)
+        {
+            site.Warn("nothing of the old log could be read: pause its tools and create its session keys again before you resume");
+        }
+
         return movedTo;
     });
 
@@ -54,8 +54,7 @@ internal sealed class LogRepair(LogSite site)
             if (store?.Newest is { } left && (left.IsClosed || left.Length > 0))
             {
                 throw AuditException.Invalid(
-                    $"{site.Store.Location} still holds a log. Delete the folder first if it was a trial; after a real loss, "
-                    + "run `sealbook repair --reason TEXT`");
+                    $"{site.Store.Location} still holds a log. {site.Store.Advice.WhenNotDeleted}");
             }
 
             if (Keyring.OriginAt(site.Store) is not { } origin)

@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.History;
@@ -25,14 +26,12 @@ internal sealed class LogWriter : IDisposable
     private readonly LogSite _site;
     private readonly Anchor _anchor;
     private readonly HeadLoader _loader;
-    private readonly RecordedSettings _settings;
     private readonly JsonBuffer _lines = new(4096);
     private readonly List<Draft> _notices = [];
     private ISigner? _signer;
     private Segment? _segment;
     private ChainHead? _head;
     private Checkpoint? _seen;
-    private bool _hasCommitted;
     private string? _onlyKey;
 
     private LogWriter(LogSite site, KnownLog known)
@@ -41,8 +40,9 @@ internal sealed class LogWriter : IDisposable
         Known = known;
         Cache = new AuthenticatedCache(site.Store, known.CacheKey);
         _anchor = known.OpenAnchor();
-        _loader = new HeadLoader(known, Cache, SignerFor);
-        _settings = new RecordedSettings(site.Settings, known.Hasher);
+        _loader = new HeadLoader(known, Cache, site.Store.Advice, SignerFor);
+        UnwrittenStop = new UnwrittenStop(site, known);
+        Policies = new LivePolicy(site, known.Hasher);
     }
 
     /// <summary>Raised under the lock, after this writer opened a new segment.</summary>
@@ -51,6 +51,10 @@ internal sealed class LogWriter : IDisposable
     public KnownLog Known { get; }
 
     public AuthenticatedCache Cache { get; }
+
+    public LivePolicy Policies { get; }
+
+    public UnwrittenStop UnwrittenStop { get; }
 
     /// <summary>Finds the log's keys. With <paramref name="create"/>, makes the log when there has never been one.</summary>
     public static LogWriter Open(LogSite site, bool create) => FailClosed(() =>
@@ -61,9 +65,12 @@ internal sealed class LogWriter : IDisposable
         }
 
         using var store = site.Store.Lock(site.Options.LockTimeout, create);
-        return store is null || (store.Newest is null && !create)
-            ? throw site.NoLog()
-            : new LogWriter(site, new LogFounder(site, store).FindOrCreate());
+        if (store is null || (store.Newest is null && !create))
+        {
+            throw site.NoLog();
+        }
+
+        return new LogWriter(site, new LogFounder(site, store).FindOrCreate());
     });
 
     /// <summary>Gives every way in which the disk or a key can fail the one code that blocks an action.</summary>
@@ -79,18 +86,23 @@ internal sealed class LogWriter : IDisposable
         }
     }
 
-    /// <summary>Returns once what <paramref name="compose"/> added is signed and durable.</summary>
+    /// <summary>Returns once what <paramref name="compose"/> added is signed and durable, with the number of records.</summary>
     /// <exception cref="AuditException">It is not: <c>AUDIT_WRITE_FAILED</c>.</exception>
-    public void Write(Action<Commit> compose, bool rotate = false) => Locked(store =>
+    public long Write(Action<Commit> compose, bool rotate = false) => Locked(store =>
     {
         var head = CatchUp(store);
+        var sizeBefore = head.Size;
         var now = _site.Now;
         if (rotate || _segment!.IsClosed || IsRotationDue(head, now))
         {
             Rotate(store, head, now);
         }
 
-        var commit = new Commit(head, now, _lines.Rewind(), Math.Min(MaxCommitBytes, RoomInSegment(head))) { Store = store };
+        var commit = new Commit(head, now, _lines.Rewind(), Math.Min(MaxCommitBytes, RoomInSegment(head)))
+        {
+            Store = store,
+            Policies = Policies,
+        };
         AddNotices(commit);
         compose(commit);
         if (!commit.IsEmpty)
@@ -107,7 +119,7 @@ internal sealed class LogWriter : IDisposable
             _anchor.Write(head.Checkpoint, head.Signature);
         }
 
-        return head;
+        return head.Size - sizeBefore;
     });
 
     /// <summary>Does all that a commit would, short of adding to the log, and returns the authenticated head.</summary>
@@ -117,6 +129,12 @@ internal sealed class LogWriter : IDisposable
         SignerFor(head.Vkey);
         store.Probe();
         _head = null;
+        if (_segment!.IsClosed || IsRotationDue(head, _site.Now))
+        {
+            // On a copy, since composing moves a head on.
+            ComposeOpening(ChainHead.ReadCached(head.ToCached().ToArray()), _site.Now);
+        }
+
         return head;
     });
 
@@ -132,7 +150,7 @@ internal sealed class LogWriter : IDisposable
                 + (_site.Store.IsShared
                     ? $"After a rotation elsewhere, copy the new key to {Known.SigningKeys.OwnPath(vkey)}. "
                     : "")
-                + "Restore it, or run `sealbook repair --reason TEXT` to set the log aside and start again with a new key");
+                + $"Restore it, or run {_site.Store.Advice.Repair} to set the log aside and start again with a new key");
         }
 
         return _signer;
@@ -144,7 +162,7 @@ internal sealed class LogWriter : IDisposable
         _anchor.Dispose();
     }
 
-    private ChainHead Locked(Func<IStoreWriter, ChainHead> work) => FailClosed(() =>
+    private T Locked<T>(Func<IStoreWriter, T> work) => FailClosed(() =>
     {
         using var store = _site.Store.Lock(_site.Options.LockTimeout, create: false) ?? throw LogFounder.Gone(_site);
         try
@@ -176,7 +194,9 @@ internal sealed class LogWriter : IDisposable
             store.Sync();
         }
 
-        (_segment, _head, _seen) = (segment, head, floor);
+        _segment = segment;
+        _head = head;
+        _seen = floor;
         CollectNotices(store, head, isAnchored: anchor is not null);
         SaveHeadIfBehind(head, held is null ? CacheLagAtStart : CacheLagWhileBusy);
         return head;
@@ -204,19 +224,7 @@ internal sealed class LogWriter : IDisposable
     {
         _notices.ForEach(notice => commit.Add(notice));
         _notices.Clear();
-
-        // Once for each process, or two with different settings would record a change at every turn.
-        if (!_hasCommitted && !_site.Options.AreSettingsStandIn && commit.State.SettingsHash != _settings.Hash)
-        {
-            if (commit.State.Retention?.IsShortenedBy(Lifetimes.Of(_site.Settings.Retention)) == true)
-            {
-                _site.Report(
-                    $"sealbook: warning: these settings ({_site.SettingsFile ?? "no file"}) keep records for less time than the "
-                    + $"log's last ones. If they are still in use in {PolicyHistory.Grace.Days} days, they will prune it");
-            }
-
-            commit.Add(Draft.Own(EventTypes.Settings, commit.Now, _settings.WriteMembers));
-        }
+        Policies.Start(commit);
     }
 
     // For a log that is not rotated daily. Retention tells a jump of the clock from real time by it.
@@ -234,33 +242,39 @@ internal sealed class LogWriter : IDisposable
         head.Size > head.SegmentStart + 1
         && (RoomInSegment(head) <= 0 || _site.Settings.Rotation.HasPeriodEnded(head.LastTime, now));
 
+    // A segment closes only once its successor is composed and signed, so a failure to compose leaves it open.
     private void Rotate(IStoreWriter store, ChainHead head, DateTimeOffset now)
     {
+        var lastDay = DateOnly.FromDateTime(head.LastTime.UtcDateTime);
         var signer = SignerFor(head.Vkey);
+        var commit = ComposeOpening(head, now);
+        AddNotices(commit);
+        var lines = commit.Seal(signer, out var checkpoint);
         if (!_segment!.IsClosed)
         {
-            store.CloseSegment(DateOnly.FromDateTime(head.LastTime.UtcDateTime));
+            store.CloseSegment(lastDay);
         }
 
-        var commit = new Commit(head, now, _lines.Rewind());
-        commit.Add(
-            Draft.Own(
-                EventTypes.Segment,
-                now,
-                json => head.State.WriteTo(SegmentOpening.WriteMembers(json, head.Vkey, head.Edge).Name("state"u8))
-                    .AddUptime(Uptime.Beside(_site.Time))));
-        AddNotices(commit);
-        store.OpenSegment(commit.Seal(signer, out var checkpoint));
-        (_segment, _loader.CachedOffset) = (store.Newest, 0);
+        store.OpenSegment(lines);
+        _segment = store.Newest;
+        _loader.CachedOffset = 0;
         Acknowledge(head, checkpoint);
         Rotated?.Invoke();
+    }
+
+    private Commit ComposeOpening(ChainHead head, DateTimeOffset now)
+    {
+        var commit = new Commit(head, now, _lines.Rewind()) { Policies = Policies };
+        SegmentOpener.AddOpening(commit, _site);
+        return commit;
     }
 
     // If this fails the caller is refused although its record is durable. Cutting the record back instead could
     // leave an anchor that was written after all, and an anchor must never lead.
     private void Acknowledge(ChainHead head, Checkpoint checkpoint)
     {
-        (_seen, _hasCommitted) = (checkpoint, true);
+        _seen = checkpoint;
+        Policies.MarkDurable();
         _anchor.Write(checkpoint, head.Signature);
         if (_onlyKey != head.Vkey)
         {

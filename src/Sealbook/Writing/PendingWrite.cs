@@ -14,7 +14,7 @@ internal abstract class PendingWrite : IThreadPoolWorkItem
     public abstract void Execute();
 }
 
-internal sealed class PendingWrite<T>(Func<Commit, T> compose, CancellationToken cancellation) : PendingWrite
+internal sealed class PendingWrite<T>(Caller? caller, Func<Commit, T> compose, CancellationToken cancellation) : PendingWrite
 {
     private readonly TaskCompletionSource<T> _completion = new();
     private T? _result;
@@ -28,7 +28,10 @@ internal sealed class PendingWrite<T>(Func<Commit, T> compose, CancellationToken
         {
             // Once a record is in a commit its caller must learn of it, so this is the last moment to cancel.
             _isCancelled = cancellation.IsCancellationRequested;
-            _result = _isCancelled ? default : compose(commit);
+            if (!_isCancelled)
+            {
+                _result = commit.ComposeFor(caller, compose);
+            }
         }
         catch (AuditException refusal)
         {
@@ -36,8 +39,19 @@ internal sealed class PendingWrite<T>(Func<Commit, T> compose, CancellationToken
         }
     }
 
-    public override void Execute() => _ =
-        _isCancelled ? _completion.TrySetCanceled(cancellation)
-        : Error is null ? _completion.TrySetResult(_result!)
-        : _completion.TrySetException(Error);
+    public override void Execute()
+    {
+        if (_isCancelled)
+        {
+            _completion.TrySetCanceled(cancellation);
+        }
+        else if (Error is not null)
+        {
+            _completion.TrySetException(Error);
+        }
+        else
+        {
+            _completion.TrySetResult(_result!);
+        }
+    }
 }

@@ -74,7 +74,7 @@ public sealed class FuzzTests : IDisposable
                 HookPayload.EventNameIn(input);
                 var payload = HookPayload.Read(new MemoryStream(input), new JsonBuffer());
                 return new HookCall(payload, KnownHosts.Require(name), new AuditEvent()).RecordAsync(
-                    HookStages.Of(payload, host.Before), () => new HookLog(log), DateTimeOffset.MaxValue, new(_ => { }, default));
+                    HookStages.Of(payload, host.Before), () => log, new(DateTimeOffset.MaxValue, _ => { }, default));
             });
         }
 

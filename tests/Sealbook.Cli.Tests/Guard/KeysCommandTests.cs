@@ -66,14 +66,14 @@ public sealed class KeysCommandTests : GuardedShell
         Sealbook("keys create --id k");
         Shell.Pipe(string.Concat(Enumerable.Repeat("{\"tool\":\"filler\"}\n", 200)), "record").Exits();
         Shell.Run("run", "--session-key", "k", "--", "true").Exits();
-        var stale = File.ReadAllBytes(Path.Combine(Shell.CacheFolder, "head-v1"));
+        var stale = File.ReadAllBytes(Path.Combine(Shell.CacheFolder, "head-v2"));
 
         Sealbook("keys revoke k --reason lost");
 
-        File.WriteAllBytes(Path.Combine(Shell.CacheFolder, "head-v1"), stale);
+        File.WriteAllBytes(Path.Combine(Shell.CacheFolder, "head-v2"), stale);
         Assert.Contains("its session key is revoked", Shell.Run(Touch("--session-key k")).Exits(125).Error);
         Sealbook("retain");
-        File.WriteAllBytes(Path.Combine(Shell.CacheFolder, "head-v1"), stale);
+        File.WriteAllBytes(Path.Combine(Shell.CacheFolder, "head-v2"), stale);
         Shell.Pipe("""{"tool":"pay","sessionKey":"k"}""", "begin").Exits(3);
         Assert.False(HasRun);
         Assert.Equal((Environment.UserName, "lost"), (All("key.revoked")[0].At("user"), All("key.revoked")[0].At("body.reason")));

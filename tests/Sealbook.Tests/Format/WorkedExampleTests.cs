@@ -1,7 +1,9 @@
 using System.Text;
 using System.Text.Json;
+using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
+using Sealbook.Guard.Deciding;
 using Sealbook.Json;
 using Sealbook.Sealing;
 using Sealbook.Verification;
@@ -27,7 +29,7 @@ public sealed class WorkedExampleTests
             var record = JsonElement.Parse(expected.At("line")!);
             var commit = new Commit(head, record.GetProperty("ts").Time(), new JsonBuffer());
             var draft = DraftOf(record);
-            _ = record.At("of") is null ? commit.Add(draft) : commit.AddOutcome(head.State.Open[draft.Id], draft);
+            ((IJournal)commit).Append(draft, record.At("of") is null ? null : head.State.Open.Find(draft.Id));
 
             Assert.Equal(expected.At("line") + "\n", Encoding.UTF8.GetString(commit.Seal(signer, out var checkpoint)));
             Assert.Equal(expected.At("checkpoint"), SignedNote.Of(checkpoint.Text, signer.Key, head.Signature).Format());

@@ -106,13 +106,13 @@ public sealed class ApprovalTests : GuardedLog
     [Fact]
     public async Task One_writer_can_admit_and_another_poll_and_a_short_poll_leaves_it_waiting()
     {
-        var admission = await Log.AdmitAsync(Deploy, new BeginOptions { Timeout = TimeSpan.FromSeconds(20) }, default);
+        var admission = await Log.Port.BeginAsync(Deploy, new BeginOptions { Timeout = TimeSpan.FromSeconds(20) }, default);
         await using var other = Home.Open();
 
-        Assert.Equal(Clock.GetUtcNow().AddSeconds(20), admission.Request?.ExpiresAt);
-        Assert.Null(await other.PollAsync(admission.Intent.Id, TimeSpan.Zero, default));
+        Assert.Equal(Clock.GetUtcNow().AddSeconds(20), admission.Awaited?.ExpiresAt);
+        Assert.NotNull((await other.Port.WaitAsync(admission.Intent.Id, TimeSpan.Zero, default)).Awaited);
         await Guard.ApproveAsync(admission.Intent.Id, "ana");
-        Assert.Equal(admission.Intent, (await other.PollAsync(admission.Intent.Id, TimeSpan.Zero, default))?.Intent);
+        Assert.Equal(new Admission(admission.Intent), await other.Port.WaitAsync(admission.Intent.Id, TimeSpan.Zero, default));
     }
 
     [Theory]
@@ -134,7 +134,7 @@ public sealed class ApprovalTests : GuardedLog
         });
         await (what == "stop and resume" ? Guard.ResumeAsync("bo") : Task.CompletedTask);
 
-        await Refused(code, Log.WaitAsync(id, default));
+        await Refused(code, WaitFor(id));
         Assert.Equal(0, (await Key()).TotalSpentUsd);
     }
 

@@ -88,5 +88,5 @@ public sealed class GrantTests : GuardedLog
         new(tool) { Session = session, User = user, Tier = tier };
 
     private async Task<bool> Runs(AuditEvent intent, string? workspace = null) =>
-        (await Log.AdmitAsync(intent, new BeginOptions { Workspace = workspace }, default)).Request is null;
+        (await Log.Port.BeginAsync(intent, new BeginOptions { Workspace = workspace }, default)).Awaited is null;
 }

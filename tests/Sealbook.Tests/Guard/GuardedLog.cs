@@ -75,7 +75,11 @@ public abstract class GuardedLog : IDisposable
     }
 
     /// <summary>Records an intent whose caller never waits for the answer.</summary>
-    protected async Task<string> Admit(AuditEvent intent) => (await Log.AdmitAsync(intent, new(), default)).Intent.Id;
+    protected async Task<string> Admit(AuditEvent intent) => (await Log.Port.BeginAsync(intent, new(), default)).Intent.Id;
+
+    /// <summary>Waits for the answer to such an intent, as any process could.</summary>
+    protected Task<Operation> WaitFor(string id) =>
+        Log.AwaitAsync(new(new Receipt(-1, id), new(id, Tier.Two, default)), new(), default).AsTask();
 
     protected List<JsonElement> All(string type) => Home.Records.FindAll(record => record.At("type") == type);
 

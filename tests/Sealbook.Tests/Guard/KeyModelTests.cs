@@ -89,7 +89,7 @@ public sealed class KeyModelTests : GuardedLog
         if (waits && how == 2)
         {
             await Guard.ApproveAsync(id, "ana");
-            await (await Log.WaitAsync(id, default)).FinishAsync();
+            await (await WaitFor(id)).FinishAsync();
             (key.Status, key.Refusals) = (SessionKeyStatus.Active, 0);
         }
         else if (waits)

@@ -1,3 +1,4 @@
+using Sealbook.Drafting;
 using Sealbook.Guard;
 using Sealbook.Settings;
 
@@ -73,10 +74,11 @@ public sealed class RuleTests : GuardedLog
         string[] types = ["tool.call", "key.revoked", "key.used", "guard.stopped", "guard.approval_granted", "log.repair"];
 
         await Log.AppendAsync(Enumerable.Repeat(old, 5));
-        await Log.AppendAsync([.. types.Select(type => Log.Drafter.Prepare(imported, type, AuditResult.Error))], default);
-        await Log.AppendAsync([Log.Drafter.Prepare(imported, "tool.call", AuditResult.Pending, id: waiting)], default);
+        List<Draft> drafts = [.. types.Select(type => Log.Drafter.Prepare(imported, type, AuditResult.Error))];
+        drafts.Add(Log.Drafter.Prepare(imported, "tool.call", AuditResult.Pending, id: waiting));
+        await Log.Committer.SubmitAsync(commit => drafts.ConvertAll(commit.Guard.Import));
 
-        Assert.Null(await Log.PollAsync(waiting, TimeSpan.Zero, default));
+        Assert.NotNull((await Log.Port.WaitAsync(waiting, TimeSpan.Zero, default)).Awaited);
         await Run(Spend(199));
         Assert.Empty(All("guard.anomaly"));
     }
@@ -180,7 +182,7 @@ public sealed class RuleTests : GuardedLog
             {
                 "yes" => Guard.ApproveAsync(id, "ana"),
                 "no" => Guard.DenyAsync(id, "ana"),
-                "silence" => Refused(ErrorCodes.ApprovalTimeout, Log.WaitAsync(id, default)),
+                "silence" => Refused(ErrorCodes.ApprovalTimeout, WaitFor(id)),
                 "guard" => Refused(ErrorCodes.AmountInvalid, Spend(-1, key, Tier.Two)),
                 _ => Log.AppendAsync(new ToolCall("transfer")
                 {

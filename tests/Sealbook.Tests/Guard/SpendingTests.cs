@@ -1,4 +1,5 @@
 using Sealbook.Guard;
+using Sealbook.Guard.State;
 using Sealbook.Writing;
 
 namespace Sealbook.Tests.Guard;
@@ -158,7 +159,7 @@ public sealed class SpendingTests : GuardedLog
         await Admit(Spend(30));
         var (_, begun) = await Ask(Spend(50, tier: Tier.Two));
 
-        await Log.AppendAsync(Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, Commit.MaxOpenOperations));
+        await Log.AppendAsync(Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, GuardState.MaxOpenOperations));
 
         await Fails(ErrorCodes.OperationNotOpen, () => begun);
         Assert.Equal((30, 1), ((await Key()).DailySpentUsd, (await Key()).TotalUses));
@@ -170,7 +171,7 @@ public sealed class SpendingTests : GuardedLog
         await CreateKey();
         var operation = await Log.BeginAsync(Spend(30));
 
-        await AuditLog.AbortAsync(operation, new CancellationToken(canceled: true));
+        await operation.AbortAsync(new CancellationToken(canceled: true));
 
         Assert.Equal(("cancelled", 0), (OutcomeOf(operation.Id).At("result"), (await Key()).DailySpentUsd));
     }

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using Microsoft.Extensions.Time.Testing;
+using Sealbook.Drafting;
 using Sealbook.Format;
 using Sealbook.Settings;
 using Sealbook.Verification;

@@ -56,7 +56,7 @@ public sealed class DegradedModeTests : IDisposable
         var result = await log.RunAsync(
             new ToolCall("t"),
             _ => Task.FromResult(_disk.FailsSync = true),
-            _ => new() { Error = $"Bearer {secret}" });
+            _ => new() { Result = AuditResult.Success, Error = $"Bearer {secret}" });
 
         Assert.True(result && log.IsDegraded);
         Assert.Contains($"[AUDIT-DEGRADED] {{\"id\":\"{_home.Events[0].At("id")}\",\"result\":\"success\"", _home.Diagnostics);

@@ -5,6 +5,7 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
 using Sealbook.Guard.State;
 using Sealbook.Json;
+using Sealbook.Reading;
 using Sealbook.Remote;
 using Sealbook.Writing;
 
@@ -37,7 +38,7 @@ internal static class GuardCommands
                 throw AuditException.Invalid("a server records the name of the token, so it takes no --by");
             }
 
-            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenWriter(creates);
+            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenWriter(new WriterPurpose { Creates = creates });
             var done = action(parsed, log.Guard, parsed.GetValue(by) ?? Account.Operator);
             if (asJson)
             {
@@ -57,7 +58,7 @@ internal static class GuardCommands
     {
         try
         {
-            return new GuardStatus(HeadOf(site).State.Guard, site.Settings, site.Now).ReadIntents(site);
+            return new GuardStatus(HeadOf(site).State.Guard, site.Settings, site.Now).WithIntents(site);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)
         {

@@ -74,7 +74,7 @@ internal static class GuardView
         var stats = key.GetProperty("stats");
         var uses = terms.Optional("maxUses") is { } most
             ? $"{stats.Integer("totalUses")} of {most} uses"
-            : ReportWriter.Count(stats.Integer("totalUses"), "use");
+            : Plural.Of(stats.Integer("totalUses"), "use");
         var detail = IsLive(key)
             ? $"{Money.Format(stats.Decimal("dailySpentUsd"))} of {Money.Format(terms.Decimal("dailyLimitUsd"))} today, {uses}, "
                 + $"expires {Time(terms.Time("expiresAt"))}"
@@ -109,5 +109,5 @@ internal static class GuardView
         $"since {Time(hold.Time("since"))} by "
         + $"{hold.Text("by")}{(hold.Optional("reason") is { } reason ? $": {reason.Text()}" : "")}";
 
-    private static string? Count(int count, string noun) => count == 0 ? null : ReportWriter.Count(count, noun);
+    private static string? Count(int count, string noun) => count == 0 ? null : Plural.Of(count, noun);
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
+using Sealbook.Json;
 using Sealbook.Verification;
 using static Sealbook.Cli.Commands.GuardCommands;
 
@@ -19,7 +20,7 @@ internal static class HoldCommands
                 var keys = guard.StopAsync(by, parsed.GetValue(reason)).Await();
                 return new Done(
                     $"Stopped {guard.Location} until `sealbook resume`, and revoked "
-                    + $"{ReportWriter.Count(keys.Count, "session key")}.",
+                    + $"{Plural.Of(keys.Count, "session key")}.",
                     json => json.Add("stopped", true).Add("revokedKeys", keys));
             },
             creates: true,

@@ -28,7 +28,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
     private readonly string? _eventArgument = operands.ElementAtOrDefault(2);
     private TimeSpan _deadline = HookOptions.DefaultDeadline;
     private HookPayload? _payload;
-    private IHookLog? _log;
+    private AuditWriter? _log;
     private bool _hasAnswered;
 
     private TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
@@ -63,7 +63,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         }
 
         // Closing sends the notifications that this event set off.
-        _log?.Log.Dispose();
+        _log?.Dispose();
         return status;
     }
 
@@ -108,7 +108,7 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         using var wait = new SignalledWait();
         try
         {
-            call.RecordAsync(stage, () => _log ??= Open(parsed, stage.IsToolEnd()), lapse, new(wait.Start, wait.Withdrawn)).Await();
+            call.RecordAsync(stage, () => _log ??= Open(parsed, stage.IsToolEnd()), new(lapse, wait.Start, wait.Withdrawn)).Await();
         }
         catch (OperationCanceledException) when (wait.Withdrawn.IsCancellationRequested)
         {
@@ -156,20 +156,12 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         return _payload = HookPayload.Read(StandardStream.In, _received);
     }
 
-    private IHookLog Open(ParseResult parsed, bool hasToolRun)
+    private AuditWriter Open(ParseResult parsed, bool hasToolRun) => parsed.OpenWriter(new WriterPurpose
     {
-        var timeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2));
-        if (parsed.Remote(options => options.Timeout = timeout) is { } remote)
-        {
-            return new RemoteHookLog(remote);
-        }
-
-        var site = parsed.SiteForWriting();
-        site.Options.LockTimeout = _deadline / 3;
-
-        // A tool that has run must have its outcome printed, which a failure to open would come before.
-        return new HookLog(AuditLog.Open(site, create: true, checkWritable: !hasToolRun));
-    }
+        ServerTimeout = TimeSpan.FromSeconds(Math.Min(10, _deadline.TotalSeconds / 2)),
+        LockTimeout = _deadline / 3,
+        WritesAtOnce = hasToolRun,
+    });
 
     private void Watch()
     {

@@ -2,11 +2,11 @@ using System.CommandLine;
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Sealbook.Access;
 using Sealbook.Cli.Platform;
 using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Server;
+using Sealbook.Server.Access;
 using Sealbook.Server.Routes;
 
 using static Sealbook.Cli.Commands.GuardCommands;

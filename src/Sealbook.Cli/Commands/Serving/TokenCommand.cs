@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Sealbook.Access;
 using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Events;

@@ -8,28 +8,40 @@ namespace Sealbook.Guard.State;
 /// <summary>The confirmations of open operations, and the grants that stand in for new ones.</summary>
 internal sealed class ApprovalBook
 {
-    public const int MaxWaiting = 1000;
-    public const int MaxGrants = 1000;
+    private static readonly RowFormat<Request> Requests = new(
+        request => request.Id, request => request.ExpiresAt, request => 620 + RowSize.Of(request.Answer?.By), Request.Read, Request.Write);
 
-    private static readonly TimeSpan TurndownsLast = TimeSpan.FromHours(1);
+    private static readonly RowFormat<Grant> GrantsByCoverage = new(
+        grant => grant.Covers,
+        grant => grant.ExpiresAt ?? DateTimeOffset.MaxValue,
+        grant => 240 + RowSize.Of(grant.Tool) + RowSize.Of(grant.By),
+        Grant.Read,
+        Grant.Write);
 
-    public Expiring<Request> Waiting { get; } = new(request => request.Id, request => request.ExpiresAt);
+    public Table<Request> Waiting { get; } = new(Requests, new Cap("confirmations", 1000, Cap.MiB));
 
     /// <summary>These stay until their operation's outcome.</summary>
-    public Expiring<Request> Approved { get; } = new(request => request.Id, request => request.ExpiresAt);
+    public Table<Request> Approved { get; } = new(Requests, new Cap("approved-operations", 2000, 3 * Cap.MiB / 2));
 
-    public Expiring<Turndown> Turndowns { get; } = new(turndown => turndown.Id, turndown => turndown.At + TurndownsLast);
-
-    /// <summary>By what they cover.</summary>
-    public Expiring<Grant> Grants { get; } = new(grant => grant.Covers, grant => grant.ExpiresAt ?? DateTimeOffset.MaxValue);
+    public Table<Grant> Grants { get; } = new(GrantsByCoverage, new Cap("grants", 1000, Cap.MiB / 2));
 
     /// <summary>The <c>seq</c> of the last record that ended a wait.</summary>
     public long LastChange { get; private set; }
 
-    public Grant? GrantFor(GrantReach? reach, DateTimeOffset now) =>
-        Live(reach?.HashFor(ApprovalScope.Session), now)
-        ?? Live(reach?.HashFor(ApprovalScope.Workspace), now)
-        ?? Live(reach?.HashFor(ApprovalScope.Always), now);
+    /// <summary>An open operation's request, whether or not it has been approved.</summary>
+    public Request? RequestOf(string id) => Waiting.Find(id) ?? Approved.Find(id);
+
+    public Grant? GrantFor(GrantCoverage? coverage, DateTimeOffset now)
+    {
+        if (coverage is null)
+        {
+            return null;
+        }
+
+        return InForce(ApprovalScope.Session) ?? InForce(ApprovalScope.Workspace) ?? InForce(ApprovalScope.Always);
+
+        Grant? InForce(ApprovalScope scope) => Grants.Find(coverage.HashFor(scope)) is { } grant && grant.IsInForce(now) ? grant : null;
+    }
 
     public void Apply(string type, long seq, DateTimeOffset time, in RecordFields fields)
     {
@@ -53,35 +65,35 @@ internal sealed class ApprovalBook
         }
     }
 
-    public void Close(string id, long seq, DateTimeOffset time, Refusal? refusal)
+    /// <summary>Takes in an operation's outcome, and returns the request that it had.</summary>
+    public Request? Close(string id, long seq)
     {
-        if ((Waiting.Remove(id) ?? Approved.Remove(id)) is not null)
+        var request = Waiting.Remove(id) ?? Approved.Remove(id);
+        if (request is not null)
         {
             LastChange = seq;
-            Turndowns.SetAll(refusal is null ? [] : [new Turndown(id, seq, refusal, time)]);
         }
+
+        return request;
     }
 
-    public void Expire(DateTimeOffset now)
-    {
-        Turndowns.Expire(now, MaxWaiting);
-        Grants.Expire(now);
-    }
-
-    public void Read(JsonElement json)
+    public void ReadMembers(JsonElement json, ReadOnlyMemory<byte> cachedRows)
     {
         LastChange = json.Optional("lastAnswer")?.GetInt64() ?? 0;
-        Waiting.SetAll(json.Items("waiting").Select(Request.Read));
-        Approved.SetAll(json.Items("approved").Select(Request.Read));
-        Turndowns.SetAll(json.Items("turndowns").Select(Turndown.Read));
-        Grants.SetAll(json.Items("grants").Select(Grant.Read));
+        Waiting.ReadMember(json, "waiting", cachedRows);
+        Approved.ReadMember(json, "approved", cachedRows);
+        Grants.ReadMember(json, "grants", cachedRows);
     }
 
-    public JsonBuffer WriteMembers(JsonBuffer json) => LastChange + Waiting.Count == 0 ? json : json
-        .Add("lastAnswer", LastChange).AddObjects("waiting", Waiting.InOrder, Request.Write)
-        .AddObjects("approved", Approved.InOrder, Request.Write).AddObjects("turndowns", Turndowns.InOrder, Turndown.Write)
-        .AddObjects("grants", Grants.InOrder, Grant.Write);
+    public JsonBuffer WriteMembers(JsonBuffer json, JsonBuffer? cachedRows)
+    {
+        if (LastChange > 0)
+        {
+            json.Add("lastAnswer", LastChange);
+        }
 
-    private Grant? Live(string? covers, DateTimeOffset now) =>
-        Grants.Find(covers) is { } grant && !(grant.ExpiresAt <= now) ? grant : null;
+        Waiting.WriteMember(json, "waiting", cachedRows);
+        Approved.WriteMember(json, "approved", cachedRows);
+        return Grants.WriteMember(json, "grants", cachedRows);
+    }
 }

@@ -9,7 +9,7 @@ namespace Sealbook.Guard.State;
 /// <summary>What holds operations up whoever makes them. It never changes in place, so any thread may read it.</summary>
 internal sealed record Holds
 {
-    public const int MaxPauses = 200;
+    public static Cap PauseCap { get; } = new("pauses", 200, Cap.MiB / 4);
 
     public Hold? Stop { get; init; }
 
@@ -30,6 +30,10 @@ internal sealed record Holds
     /// <summary>Whether the offline rule has fired since then.</summary>
     public bool HasLapsed { get; init; }
 
+    public bool HasRoomForPause =>
+        Pauses.Count < PauseCap.Rows
+        && Pauses.Sum(pause => RowSize.Of(pause.Tool) + RowSize.Of(pause.By) + RowSize.Of(pause.Reason)) < PauseCap.Bytes;
+
     public static Holds Read(JsonElement json) => new()
     {
         Stop = Hold.Read(json.Optional("stop")),
@@ -41,7 +45,20 @@ internal sealed record Holds
         HasLapsed = json.Flag("lapsed"),
     };
 
-    public Hold? PauseOf(string? tool) => tool is null ? null : Pauses.FirstOrDefault(pause => Glob.Matches(pause.Tool, tool));
+    public Hold? PauseOf(string? tool, string? server)
+    {
+        if (tool is null || Pauses.Count == 0)
+        {
+            return null;
+        }
+
+        var name = new ToolName(tool, server);
+        return Pauses.FirstOrDefault(pause => name.MayBeMeantBy(pause.Tool!));
+    }
+
+    /// <summary>Whether the approver's last heartbeat is too old, in either direction.</summary>
+    public bool IsOffline(GuardSettings settings, DateTimeOffset now) =>
+        Heartbeat is { } last && (now - last).Duration() > settings.ApproverOfflineAfter;
 
     public Holds After(string type, long seq, DateTimeOffset time, in RecordFields fields)
     {
@@ -56,7 +73,7 @@ internal sealed record Holds
             EventTypes.Resumed => this with { Pauses = [.. Pauses.Where(pause => pause.Tool != tool)] },
             EventTypes.ReadOnly when given.Text("until") == "heartbeat" => this with { Offline = hold },
             EventTypes.ReadOnly => this with { ReadOnly = hold },
-            EventTypes.Anomaly when given.Text("rule") == RuleBook.ApproverOffline => this with { HasLapsed = true },
+            EventTypes.Anomaly when given.Text("rule") == BuiltInRules.ApproverOffline => this with { HasLapsed = true },
             EventTypes.Heartbeat => this with { Heartbeat = time, HasLapsed = false, Offline = null },
             EventTypes.HeartbeatOff => this with { Heartbeat = null, HasLapsed = false, Offline = null },
             _ => this,
@@ -67,7 +84,7 @@ internal sealed record Holds
     {
         json.AddObject("stop", Stop, Hold.Write).Add("lastStop", LastStop > 0 ? LastStop : null)
             .AddObject("readOnly", ReadOnly, Hold.Write).AddObject("offline", Offline, Hold.Write)
-            .Add("heartbeat", Heartbeat).Add("lapsed", HasLapsed ? true : null);
+            .Add("heartbeat", Heartbeat).AddIfTrue("lapsed", HasLapsed);
         return Pauses.Count > 0 ? json.AddObjects("pauses", Pauses, Hold.Write) : json;
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Sealbook.Events;
+using Sealbook.Format;
 using Sealbook.Json;
 
 namespace Sealbook.Guard.State;
@@ -10,22 +11,24 @@ namespace Sealbook.Guard.State;
 /// <param name="Tier">The effective tier.</param>
 /// <param name="RequestedAt">When it was asked.</param>
 /// <param name="ExpiresAt">When silence becomes a timeout.</param>
-/// <param name="Reach">What a grant would cover. Null where there can be none.</param>
+/// <param name="Coverage">What a grant would cover. Null where there can be none.</param>
 internal sealed record Request(
     string Id,
     RecordLink Intent,
     Tier Tier,
     DateTimeOffset RequestedAt,
     DateTimeOffset ExpiresAt,
-    GrantReach? Reach)
+    GrantCoverage? Coverage)
 {
     public Answer? Answer { get; init; }
 
     /// <inheritdoc cref="Call.IsRead"/>
     public bool IsRead { get; init; }
 
+    public AwaitedConfirmation Awaited => new(Id, Tier, ExpiresAt);
+
     public IEnumerable<ApprovalScope> Scopes =>
-        Enum.GetValues<ApprovalScope>().Where(scope => scope == ApprovalScope.Once || Reach?.HashFor(scope) is not null);
+        Enum.GetValues<ApprovalScope>().Where(scope => scope == ApprovalScope.Once || Coverage?.HashFor(scope) is not null);
 
     public static Request Read(JsonElement json) => new(
         json.Text("operation"),
@@ -33,7 +36,7 @@ internal sealed record Request(
         (Tier)json.Integer("tier"),
         json.Time("requestedAt"),
         json.Time("expiresAt"),
-        json.Optional("reach") is { } reach ? GrantReach.Read(reach) : null)
+        json.Optional("reach") is { } coverage ? GrantCoverage.Read(coverage) : null)
     {
         Answer = json.Optional("answer") is { } answer ? Answer.Read(answer) : null,
         IsRead = json.Flag("reads"),
@@ -41,8 +44,8 @@ internal sealed record Request(
 
     public static JsonBuffer Write(Request request, JsonBuffer json) => json
         .Add("operation", request.Id).AddObject("intent", request.Intent, RecordLink.Write).Add("tier", (long)request.Tier)
-        .Add("requestedAt", request.RequestedAt).Add("expiresAt", request.ExpiresAt).Add("reads", request.IsRead ? true : null)
-        .AddObject("reach", request.Reach, GrantReach.Write).AddObject("answer", request.Answer, Answer.Write);
+        .Add("requestedAt", request.RequestedAt).Add("expiresAt", request.ExpiresAt).AddIfTrue("reads", request.IsRead)
+        .AddObject("reach", request.Coverage, GrantCoverage.Write).AddObject("answer", request.Answer, Answer.Write);
 
     /// <summary>The outcome's <c>confirmation</c>.</summary>
     public Confirmation Describe(Answer? answer, bool isApproved) => new()
@@ -67,13 +70,13 @@ internal sealed record Answer(string RecordId, string By, ConfirmationChannel Ch
 }
 
 /// <summary>Keyed hashes of a call's type, server, tool and user, and of its session and workspace.</summary>
-internal sealed record GrantReach(string Subject, string? Session, string? Workspace)
+internal sealed record GrantCoverage(string Subject, string? Session, string? Workspace)
 {
-    public static GrantReach Read(JsonElement json) =>
+    public static GrantCoverage Read(JsonElement json) =>
         new(json.Text("subject"), json.Optional("session")?.Text(), json.Optional("workspace")?.Text());
 
-    public static JsonBuffer Write(GrantReach reach, JsonBuffer json) =>
-        json.Add("subject", reach.Subject).Add("session", reach.Session).Add("workspace", reach.Workspace);
+    public static JsonBuffer Write(GrantCoverage coverage, JsonBuffer json) =>
+        json.Add("subject", coverage.Subject).Add("session", coverage.Session).Add("workspace", coverage.Workspace);
 
     /// <summary>What a grant of that scope is stored under, or null when the call cannot have one.</summary>
     public string? HashFor(ApprovalScope scope) => scope switch
@@ -83,15 +86,4 @@ internal sealed record GrantReach(string Subject, string? Session, string? Works
         ApprovalScope.Workspace when Workspace is not null => $"{Subject}/{Workspace}",
         _ => null,
     };
-}
-
-/// <summary>How a wait ended when the guard refused, held for the waiter that has yet to ask.</summary>
-internal sealed record Turndown(string Id, long Seq, Refusal Refusal, DateTimeOffset At)
-{
-    public static Turndown Read(JsonElement json) => new(
-        json.Text("operation"), json.Integer("seq"), new Refusal(json.Text("code"), json.Text("reason")), json.Time("at"));
-
-    public static JsonBuffer Write(Turndown turndown, JsonBuffer json) => json
-        .Add("operation", turndown.Id).Add("seq", turndown.Seq).Add("code", turndown.Refusal.Code)
-        .Add("reason", turndown.Refusal.Reason).Add("at", turndown.At);
 }
