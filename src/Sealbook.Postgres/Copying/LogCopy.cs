@@ -9,7 +9,6 @@ using Sealbook.Site;
 using Sealbook.Storage;
 using Sealbook.Trust;
 using Sealbook.Verification;
-using Sealbook.Witnessing;
 using Sealbook.Writing;
 
 namespace Sealbook.Postgres.Copying;
