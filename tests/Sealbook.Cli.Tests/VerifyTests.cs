@@ -66,6 +66,17 @@ public sealed class VerifyTests : IDisposable
         Assert.Contains("legacy code page", _shell.Script($"sealbook {command} | {save} | sealbook verify -").Exits(2).Error);
     }
 
+    [Fact]
+    public async Task Lines_that_end_in_a_carriage_return_alone_are_read_or_named()
+    {
+        await _shell.AppendAsync(1);
+
+        _shell.Script(@"sealbook prove 1 | tr '\n' '\r' | sealbook verify -").Exits();
+
+        var bundle = _shell.Script(@"sealbook export --format bundle | tr '\n' '\r' | sealbook verify -");
+        Assert.Contains("carriage return", bundle.Exits(2).Error);
+    }
+
     [Theory]
     [InlineData("verify")]
     [InlineData("checkpoint")]

@@ -42,7 +42,12 @@ internal static class StatusCommand
             var token = parsed.Ask(ServerRequest.Read("/v1/session"), "may")!.Value;
             json.Name("token"u8).Value(token.Utf8());
             var mayRead = token.Texts("may").Contains("read");
-            _ = mayRead ? null : parsed.Ask(ServerRequest.Read("stops").With("seconds", "0"), "lastStop");
+            if (!mayRead)
+            {
+                // This fails if the token is for another log.
+                parsed.Ask(ServerRequest.Read("stops").With("seconds", "0"), "lastStop");
+            }
+
             json.AddMembers(parsed.Ask(ServerRequest.Read(mayRead ? "status" : "/readyz"), "ok")!.Value, except: []);
         }
         catch (AuditException error) when (error.Code != ErrorCodes.InputInvalid)

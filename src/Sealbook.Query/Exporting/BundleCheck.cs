@@ -126,6 +126,11 @@ internal sealed class BundleCheck(LineReader lines, string name)
             header = Next();
         }
 
+        if (header.StartsWith($"{BundleWriter.Header}\r{BundleWriter.SignersLabel}", StringComparison.Ordinal))
+        {
+            throw AuditException.Invalid($"{name}: its lines end in a carriage return alone; save it with LF or CRLF");
+        }
+
         Require(header == BundleWriter.Header, $"its first line must be {BundleWriter.Header}");
         var signers = Next();
         Require(signers.StartsWith(BundleWriter.SignersLabel, StringComparison.Ordinal), "its second line must name the signers");

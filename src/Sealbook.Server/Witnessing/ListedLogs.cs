@@ -29,7 +29,8 @@ internal sealed class ListedLogs(IReadOnlyList<string> entries, string folder, D
             return holder;
         }
 
-        if (bare.Find(vkey => request.Note.VerifiedBy(VerifierKey.Parse(vkey)) is not null) is not { } signer || HasOrigin(signer))
+        var signer = bare.Find(vkey => request.Note.VerifiedBy(VerifierKey.Parse(vkey)) is not null);
+        if (signer is null || HasOrigin(signer))
         {
             return null;
         }

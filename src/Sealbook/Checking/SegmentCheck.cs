@@ -105,11 +105,10 @@ internal sealed class SegmentCheck
             return false;
         }
 
-        (_report.Opening, _report.Edge, _report.LastLeaf, _firstUnproven) = (
-            opening,
-            opening.Edge.Clone(),
-            opening.Prev,
-            opening.Edge.Size);
+        _report.Opening = opening;
+        _report.Edge = opening.Edge.Clone();
+        _report.LastLeaf = opening.Prev;
+        _firstUnproven = opening.Edge.Size;
         return true;
     }
 
@@ -170,7 +169,8 @@ internal sealed class SegmentCheck
         _firstUnproven = NextSeq;
         if (NextSeq < _plan.SignaturesFrom)
         {
-            (_report.CommittedSize, _report.CommittedEnd) = (NextSeq, end);
+            _report.CommittedSize = NextSeq;
+            _report.CommittedEnd = end;
             return null;
         }
 
@@ -221,7 +221,11 @@ internal sealed class SegmentCheck
     {
         var isValid = handover.Seq == NextSeq && handover.Root == _report.Edge.Root() && handover.From == _report.LastVkey
             && (_key is null || handover.IsSignedBy(_key)) && TryUseKey(handover.To);
-        _report.Handovers.AddRange(isValid ? [handover] : []);
+        if (isValid)
+        {
+            _report.Handovers.Add(handover);
+        }
+
         return isValid;
     }
 }

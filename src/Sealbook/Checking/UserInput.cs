@@ -33,7 +33,8 @@ internal static class UserInput
     {
         if (AsJson(text) is not { } json)
         {
-            return text;
+            var isMeantAsJson = text.Contains($"\"{member}\":", StringComparison.Ordinal);
+            return isMeantAsJson ? throw new FormatException("it is not valid JSON") : text;
         }
 
         return json.Find(member) is { ValueKind: JsonValueKind.String } value
@@ -48,7 +49,7 @@ internal static class UserInput
         var json = AsJson(text);
         foreach (var (member, value) in signed)
         {
-            if (json?.Find(member)?.Scalar() is { } claimed && claimed != value)
+            if (json?.Find(member) is { } claimed && Spelt(claimed) != value)
             {
                 throw new FormatException($"its member \"{member}\" is not what the signed text says");
             }
@@ -87,7 +88,10 @@ internal static class UserInput
 
     /// <summary>Undoes what editors and mail do to a text: marks, CRLF, trailing spaces, and blank lines at either end.</summary>
     public static string Tidy(string text) =>
-        string.Join('\n', text.TrimStart('\uFEFF').Split('\n').Select(line => line.Trim())).Trim('\n') + "\n";
+        string.Join('\n', Lines(text).Select(line => line.Trim())).Trim('\n') + "\n";
+
+    /// <summary>The lines of a text, also of one whose lines end in a carriage return alone.</summary>
+    public static string[] Lines(string text) => text.TrimStart('\uFEFF').Split(text.Trim().Contains('\n') ? '\n' : '\r');
 
     public static T Parse<T>(string what, Func<T> parse)
     {
@@ -100,6 +104,12 @@ internal static class UserInput
             throw AuditException.Invalid($"{what} is malformed: {error.Message}");
         }
     }
+
+    // Some tools write the number 1 as 1.0.
+    private static string Spelt(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDecimal(out var number) && decimal.IsInteger(number)
+            ? $"{number:0}"
+            : value.Scalar();
 
     private static JsonElement? AsJson(string text)
     {

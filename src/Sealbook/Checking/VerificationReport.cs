@@ -24,10 +24,12 @@ public sealed record VerificationReport
     }
 
     /// <summary>The answer.</summary>
-    public Verdict Verdict =>
-        Damage is not null ? Verdict.Tampered
-        : TrustedVkey is null ? Verdict.UnknownSigner
-        : Verdict.Intact;
+    public Verdict Verdict => this switch
+    {
+        { Damage: not null } => Verdict.Tampered,
+        { TrustedVkey: null } => Verdict.UnknownSigner,
+        _ => Verdict.Intact,
+    };
 
     /// <summary>The first thing that is wrong.</summary>
     public Damage? Damage { get; internal init; }

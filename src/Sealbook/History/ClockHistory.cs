@@ -104,7 +104,7 @@ internal sealed class ClockHistory
         return copy;
     }
 
-    /// <summary>A record is known to be <paramref name="age"/> old if the highest <c>ts</c> up to it is no later than this.</summary>
+    /// <summary>A record is known to be that old if the highest <c>ts</c> up to it is no later than this.</summary>
     public DateTimeOffset KnownOlderThan(TimeSpan age)
     {
         var then = _elapsed - age;
@@ -226,7 +226,8 @@ internal sealed class ClockHistory
         _reading = new Reading(uptime, time, new ClockMark(Highest, _elapsed));
     }
 
-    private ClockMark? NoLaterThanNow(ClockMark? mark) => mark?.Elapsed > _elapsed ? mark.Value with { Elapsed = _elapsed } : mark;
+    private ClockMark? NoLaterThanNow(ClockMark? mark) =>
+        mark?.Elapsed > _elapsed ? mark.Value with { Elapsed = _elapsed } : mark;
 
     private void ReplaceStepsSince(ClockMark start, TimeSpan measured)
     {

@@ -4,7 +4,7 @@ using Sealbook.Platform;
 
 namespace Sealbook.History;
 
-/// <summary>The evidence about the clock in the <c>params</c> of <c>log.created</c>, <c>log.segment</c> and <c>log.clock</c>.</summary>
+/// <summary>The evidence about the clock in <c>log.created</c>, <c>log.segment</c> and <c>log.clock</c>.</summary>
 internal static class ClockRecord
 {
     public const string Confirmed = "confirmed";

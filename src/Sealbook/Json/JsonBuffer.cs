@@ -52,7 +52,9 @@ internal sealed class JsonBuffer(int capacity = 256)
     {
         var room = Separate().Reserve(name.Length + 3);
         name.CopyTo(room[1..]);
-        (room[0], room[name.Length + 1], room[name.Length + 2]) = ((byte)'"', (byte)'"', (byte)':');
+        room[0] = (byte)'"';
+        room[name.Length + 1] = (byte)'"';
+        room[name.Length + 2] = (byte)':';
         Length += name.Length + 3;
         return this;
     }

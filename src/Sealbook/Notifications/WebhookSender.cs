@@ -84,7 +84,8 @@ internal static class WebhookSender
             return failure with { Restraint = Restraint.Overloaded };
         }
 
-        return failure with { IsRejection = status is < HttpStatusCode.InternalServerError and not HttpStatusCode.RequestTimeout };
+        var isRejection = status is < HttpStatusCode.InternalServerError and not HttpStatusCode.RequestTimeout;
+        return failure with { IsRejection = isRejection };
     }
 
     private static TimeSpan? WaitAskedFor(HttpResponseHeaders headers, DateTimeOffset now)

@@ -13,7 +13,7 @@ internal interface IUptimeSource
 /// <param name="Seconds">The time since that boot.</param>
 internal sealed record Uptime(string Boot, long Seconds)
 {
-    /// <summary>Null where the system does not tell, and for a host's own clock, which need not keep the machine's pace.</summary>
+    /// <summary>Null where the system does not tell, and for a host's own clock, which may keep another pace.</summary>
     public static Uptime? Beside(TimeProvider clock)
     {
         if (clock is IUptimeSource source)
@@ -31,7 +31,8 @@ internal sealed record Uptime(string Boot, long Seconds)
         {
             var boot = File.ReadAllText("/proc/sys/kernel/random/boot_id").Trim();
             var seconds = File.ReadAllText("/proc/uptime").Split('.')[0];
-            return boot.Length > 0 && long.TryParse(seconds, CultureInfo.InvariantCulture, out var count) ? new(boot, count) : null;
+            var isNumber = long.TryParse(seconds, CultureInfo.InvariantCulture, out var count);
+            return isNumber && boot.Length > 0 ? new(boot, count) : null;
         }
         catch (Exception error) when (Disk.IsFailure(error))
         {

@@ -42,7 +42,8 @@ internal sealed record ProofText(JsonElement Extra, long Position, IReadOnlyList
         if (parts.Length < 2 || lines is not [_, var extra, var position, .. { Length: <= MaxPathLength } path]
             || StrictBase64.Decode(ValueOf(extra, "extra")) is not { } json || ValueOf(position, positionName) is not { } number)
         {
-            throw new FormatException($"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
+            throw new FormatException(
+                $"expected the lines \"extra\" and \"{positionName}\", hashes, an empty line and a checkpoint");
         }
 
         var proof = new ProofText(

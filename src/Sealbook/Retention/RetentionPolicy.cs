@@ -45,7 +45,8 @@ internal sealed class RetentionPolicy
 
         DateTimeOffset OlderThan(TimeSpan age) => ClockHistory.Earlier(Before(now, age), evidence?.KnownOlderThan(age) ?? now);
 
-        DateTimeOffset BegunBefore(TimeSpan age) => ClockHistory.Earlier(Before(now, age), evidence?.KnownBegunBefore(age) ?? now);
+        DateTimeOffset BegunBefore(TimeSpan age) =>
+            ClockHistory.Earlier(Before(now, age), evidence?.KnownBegunBefore(age) ?? now);
     }
 
     public RetentionSettings Settings { get; }

@@ -12,7 +12,8 @@ internal sealed record NoteSignature(string Name, uint KeyId, byte[] Bytes)
     /// <summary>When a cosigner signed, in Unix seconds.</summary>
     public long CosignedAt => BinaryPrimitives.ReadInt64BigEndian(Bytes);
 
-    public static NoteSignature Parse(string line) => TryParse(line) ?? throw new FormatException("a signature line is malformed");
+    public static NoteSignature Parse(string line) =>
+        TryParse(line) ?? throw new FormatException("a signature line is malformed");
 
     public static bool IsLine(string line) => TryParse(line) is not null;
 

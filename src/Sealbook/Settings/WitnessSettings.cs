@@ -21,7 +21,9 @@ public sealed record Witness(string Vkey)
             return ("vkey", "is listed twice, and would count twice");
         }
 
-        return Url is null || IsPrefix(Url) ? null : ("url", "must be an https:// or http:// URL, with no user, query or fragment");
+        return Url is null || IsPrefix(Url)
+            ? null
+            : ("url", "must be an https:// or http:// URL, with no user, query or fragment");
     }
 
     private static bool IsPrefix(string text) =>

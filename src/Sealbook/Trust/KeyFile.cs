@@ -85,8 +85,7 @@ internal static class KeyFile
     {
         if (text.StartsWith(NotePrefix, StringComparison.Ordinal))
         {
-            return
-                text.Split('+', 5) is [_, _, _, _, var encoded]
+            return text.Split('+', 5) is [_, _, _, _, var encoded]
                 && StrictBase64.Decode(encoded) is [VerifierKey.Ed25519Type, .. var seed]
                 ? seed
                 : null;

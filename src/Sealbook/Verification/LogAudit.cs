@@ -102,10 +102,18 @@ internal sealed class LogAudit(LogSite site, VerifyOptions options)
     {
         var claimed = chain.Reports[0].Opening;
         var remembered = trust.TrustedVkey(claimed?.Origin);
+        if (claimed is null || !HmacSigner.IsNamedBy(claimed.Vkey))
+        {
+            return remembered;
+        }
+
+        if (remembered is not null && !IsOwnHistory(remembered))
+        {
+            return remembered;
+        }
+
         var lacksSecret = chain.Reports.Exists(report => report.UncheckedSignatures > 0);
-        return claimed is null || !HmacSigner.IsNamedBy(claimed.Vkey) || (remembered is not null && !IsOwnHistory(remembered))
-            ? remembered
-            : lacksSecret ? null : claimed.Vkey;
+        return lacksSecret ? null : claimed.Vkey;
 
         bool IsOwnHistory(string vkey) =>
             vkey == claimed.Vkey || chain.Reports.Exists(report => report.Handovers.Exists(handover => handover.To == vkey));

@@ -22,11 +22,11 @@ internal sealed class PolicyFile
     public static WitnessPolicy Parse(string text)
     {
         var file = new PolicyFile();
-        foreach (var (index, line) in text.TrimStart('\uFEFF').Split('\n').Index())
+        foreach (var (index, line) in UserInput.Lines(text).Index())
         {
             try
             {
-                file.Read(line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries));
+                file.Read(line.Split([' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
             }
             catch (FormatException error)
             {

@@ -1,6 +1,5 @@
 using Sealbook.Checking;
 using Sealbook.Reading;
-using Sealbook.Site;
 
 namespace Sealbook.Verification;
 
@@ -13,15 +12,13 @@ internal static class RangeCheck
     /// <exception cref="AuditException">The log cannot be read.</exception>
     public static Damage? From(LogSite site, long seq) => LogSnapshot.Guarded(() =>
     {
-        var trust = new LocalTrust(site);
-        using var all = site.Store.Snapshot();
-        if (all.Count == 0)
-        {
-            throw site.NoLog();
-        }
+        using var snapshot = LogSnapshot.Open(site);
+        var trust = snapshot.Trust;
+        var segments = snapshot.Segments.Skip(snapshot.Segments.IndexOf(seq)).ToList();
 
-        var segments = all.Skip(all.IndexOf(seq)).ToList();
-        var anchor = trust.Anchor?.Size > segments[0].FirstSeq ? trust.Anchor : null;
+        // A log that falls short of its anchor may be a standby that lags. Readers warn of that themselves.
+        var isAnchored = trust.Anchor?.Size > segments[0].FirstSeq && trust.Anchor?.Size <= snapshot.Size;
+        var anchor = isAnchored ? trust.Anchor : null;
 
         // The anchor's root covers everything before it, so earlier signatures add nothing.
         var plan = new CheckPlan(trust.FindChecker, [anchor?.Size ?? 0]) { SignaturesFrom = anchor?.Size ?? 0 };

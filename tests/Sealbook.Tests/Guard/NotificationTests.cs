@@ -148,7 +148,8 @@ public sealed class NotificationTests : GuardedLog
     public void Senders_that_failed_together_retry_at_different_times()
     {
         var waits = Enumerable.Range(0, 100)
-            .Select(_ => new Progress(0, Failures: 20).Failed(new SendFailure("down"), TestLog.Day1).RetryAt!.Value - TestLog.Day1)
+            .Select(_ => new Progress(0, Failures: 20).Failed(new SendFailure("down"), TestLog.Day1))
+            .Select(progress => progress.RetryAt!.Value - TestLog.Day1)
             .ToHashSet();
 
         Assert.True(waits.Count > 10);
