@@ -6,7 +6,6 @@ using Sealbook.Proofs;
 using Sealbook.Remote;
 using Sealbook.Sealing;
 using Sealbook.Site;
-using Sealbook.Trust;
 
 namespace Sealbook.Cli.Commands;
 

@@ -10,7 +10,6 @@ using Sealbook.Query;
 using Sealbook.Query.Exporting;
 using Sealbook.Remote;
 using Sealbook.Verification;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;
 

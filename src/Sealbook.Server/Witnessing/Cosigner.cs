@@ -4,7 +4,6 @@ using System.Security.Cryptography;
 using System.Text;
 using Sealbook.Json;
 using Sealbook.Platform;
-using Sealbook.Proofs;
 using Sealbook.Sealing;
 using Sealbook.Trust;
 using Sealbook.Witnessing;

@@ -3,7 +3,6 @@ using Sealbook.Checking;
 using Sealbook.Platform;
 using Sealbook.Sealing;
 using Sealbook.Storage.Files;
-using Sealbook.Verification;
 
 namespace Sealbook.Proofs;
 

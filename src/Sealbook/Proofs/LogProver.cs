@@ -1,7 +1,6 @@
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Reading;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Proofs;
 

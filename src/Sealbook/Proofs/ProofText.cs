@@ -2,7 +2,6 @@ using System.Text.Json;
 using Sealbook.Checking;
 using Sealbook.Json;
 using Sealbook.Sealing;
-using Sealbook.Verification;
 
 namespace Sealbook.Proofs;
 

@@ -3,8 +3,6 @@ using Sealbook.Format;
 using Sealbook.Platform;
 using Sealbook.Site;
 using Sealbook.Storage;
-using Sealbook.Trust;
-using Sealbook.Verification;
 
 namespace Sealbook.Reading;
 

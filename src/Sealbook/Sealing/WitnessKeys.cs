@@ -1,5 +1,3 @@
-using Sealbook.Sealing;
-
 namespace Sealbook.Sealing;
 
 /// <summary>Checks the keys that people paste into settings, flags and policies.</summary>

@@ -1,5 +1,4 @@
 using Sealbook.Json;
-using Sealbook.Settings;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;

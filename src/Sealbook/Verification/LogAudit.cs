@@ -6,8 +6,6 @@ using Sealbook.Sealing;
 using Sealbook.Settings;
 using Sealbook.Site;
 using Sealbook.Storage;
-using Sealbook.Trust;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Verification;
 

@@ -1,6 +1,5 @@
 using Sealbook.Checking;
 using Sealbook.Proofs;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Verification;
 

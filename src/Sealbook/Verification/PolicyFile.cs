@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sealbook.Checking;
 using Sealbook.Sealing;
 
 namespace Sealbook.Verification;

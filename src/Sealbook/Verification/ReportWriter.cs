@@ -4,7 +4,6 @@ using Sealbook.Platform;
 using Sealbook.Sealing;
 using Sealbook.Site;
 using Sealbook.Storage;
-using Sealbook.Trust;
 
 namespace Sealbook.Verification;
 

@@ -3,7 +3,6 @@ using Sealbook.Json;
 using Sealbook.Proofs;
 using Sealbook.Sealing;
 using Sealbook.Settings;
-using Sealbook.Verification;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Verification;

@@ -1,7 +1,6 @@
 using Sealbook.Checking;
 using Sealbook.Sealing;
 using Sealbook.Settings;
-using Sealbook.Verification;
 
 namespace Sealbook.Verification;
 
