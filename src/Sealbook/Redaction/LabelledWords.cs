@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sealbook.Redaction;
 
 /// <summary>
@@ -28,8 +30,11 @@ internal ref struct LabelledWords(ReadOnlySpan<char> text, NameRules names)
         }
     }
 
-    private static bool IsInWord(char c) =>
-        c > ' ' && c is not ('"' or '\'' or '`' or '\\' or ';' or '|' or '&' or ',' or '<' or '>');
+    // Every character of every text passes here, and most are lowercase letters.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsInWord(char c) => char.IsAsciiLetterLower(c) || (c > ' ' && !IsSeparator(c));
+
+    private static bool IsSeparator(char c) => c is '"' or '\'' or '`' or '\\' or ';' or '|' or '&' or ',' or '<' or '>';
 
     private readonly int WordEnd(int at)
     {
@@ -44,6 +49,11 @@ internal ref struct LabelledWords(ReadOnlySpan<char> text, NameRules names)
 
     private int PassGap(int at)
     {
+        if (_text[at] == ' ')
+        {
+            return at + 1;
+        }
+
         _isRedirected |= _text[at] == '>';
         if (EndsCommand(at))
         {

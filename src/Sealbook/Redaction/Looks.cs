@@ -98,9 +98,11 @@ internal static class Looks
     {
         var isMixed = run.HasMixedCase();
         var oddities = 0;
+        var consonants = IsConsonant(run.At(0)) ? 1 : 0;
         for (var i = 1; i < run.Length; i++)
         {
-            var isOddLetter = char.IsAsciiLetterUpper(run[i]) || (i >= 3 && run.Slice(i - 3, 4).All(IsConsonant));
+            consonants = IsConsonant(run[i]) ? consonants + 1 : 0;
+            var isOddLetter = char.IsAsciiLetterUpper(run[i]) || consonants >= 4;
             if ((isMixed && isOddLetter) || char.IsAsciiDigit(run[i]) != char.IsAsciiDigit(run[i - 1]))
             {
                 oddities++;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sealbook.Redaction;
 
 /// <summary>Finds vendors' tokens by their prefixes. A failed try reads a bounded stretch, and a match is read once.</summary>
@@ -32,10 +34,18 @@ internal static class TokenShapes
         }
     }
 
-    /// <summary>A quick test that most places in a text fail.</summary>
+    /// <summary>A quick test that most places in a text fail. It lists the first two letters of every shape.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool MayStart(char first, char second) => first switch
     {
-        'A' or 'S' or 'Q' or ':' or 'x' or 'v' or 'g' or 'd' or 'b' or 'y' or 'w' or 'p' or 'h' => true,
+        'A' or 'S' or 'Q' or ':' or 'x' or 'y' => true,
+        'b' => second == 'e',
+        'd' => second is 'a' or 'c' or 'o',
+        'g' => second is 'h' or 'i' or 'l' or 's',
+        'h' => second is 'f' or 'v',
+        'p' => second is 'p' or 'y',
+        'v' => second == 'c',
+        'w' => second == 'h',
         's' or 'r' => second is 'k' or 'b' or 'h',
         'e' => second == 'y',
         'l' => second == 'i',

@@ -18,7 +18,7 @@ internal static partial class MadeUp
         "pypi-AgEIcHlwaS5vcmc{60u}", "dckr_pat_{27u}", "dckr_oat_{32u}", "SG.{22u}.{43u}", "SK{32h}", "hvs.{95u}", "hvb.{140u}",
         "dapi{32h}", "dop_v1_{64h}", "doo_v1_{64h}", "dor_v1_{64h}", "sbp_{40h}", "sb_secret_{31u}", "vcp_{56a}", "vck_{56a}",
         "shpat_{32h}", "lin_api_{40a}", "ntn_{46a}", "ops_eyJ{260b}", "AGE-SECRET-KEY-1{58c}", "123456789:A{34u}",
-        "eyJ{30u}.eyJ{60u}.{43u}", "0x{64h}",
+        "eyJ{30u}.eyJ{60u}.{43u}", "0x{64h}", "whsec_{32a}", "ya29.{60u}a",
     ];
 
     private static readonly string[] English =
