@@ -26,6 +26,7 @@ internal static class WitnessRoutes
         var cosigner = call.Server.Options.Cosigner
             ?? throw new AuditException(ErrorCodes.RouteNotFound, "this server is no witness; start it with --witness");
         var reply = await AskAsync(call, cosigner, await ReadBodyAsync(call));
+        WitnessMetrics.Count(reply);
         if (reply.Contradiction is { } cause)
         {
             var violation = new SecurityViolation("witness-conflict", cause, Risk.Critical) { Ip = call.Address };

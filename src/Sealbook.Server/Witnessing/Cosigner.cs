@@ -117,7 +117,9 @@ internal sealed class Cosigner : IDisposable
             _options.Disk.SyncFolder(_folder);
         }
 
-        return new WitnessReply(WitnessReply.Cosigned, Cosign(request.Note).Format());
+        var cosignature = Cosign(request.Note);
+        WitnessMetrics.NoteCosigned(next, cosignature.CosignedAt);
+        return new WitnessReply(WitnessReply.Cosigned, cosignature.Format());
     }
 
     private NoteSignature Cosign(SignedNote note)

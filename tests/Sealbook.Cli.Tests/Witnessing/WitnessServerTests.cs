@@ -131,6 +131,25 @@ public sealed class WitnessServerTests : IAsyncLifetime
         Assert.Equal("5\n", await again.Content.ReadAsStringAsync(Cancellation));
     }
 
+    [Fact]
+    public async Task Its_metrics_say_how_far_each_log_is_cosigned_and_count_a_conflict()
+    {
+        using var http = new HttpClient();
+        var token = _witness.Run("token", "create", "--role", "reader", "--name", "scraper").Exits().Out.Trim();
+        http.DefaultRequestHeaders.Authorization = new("Bearer", token);
+        var request = WitnessHome.RequestOf(_log, 0);
+        await http.PostAsync($"{_url}/add-checkpoint", new StringContent(request.Format()), Cancellation);
+        WitnessHome.ForgeOneRecord(_log);
+        await http.PostAsync($"{_url}/add-checkpoint", new StringContent(WitnessHome.RequestOf(_log, 5).Format()), Cancellation);
+
+        var metrics = await http.GetStringAsync(_url.Replace("/witness", "/metrics"), Cancellation);
+
+        Assert.Contains($"sealbook_witness_cosigned_records{{origin=\"{request.Checkpoint.Origin}\"}} 5\n", metrics);
+        Assert.Matches(@"sealbook_witness_cosigned_timestamp_seconds\{.*\} \d{10}\n", metrics);
+        Assert.Contains("sealbook_witness_requests_total{result=\"cosigned\"} 1\n", metrics);
+        Assert.Contains("sealbook_witness_requests_total{result=\"conflict\"} 1\n", metrics);
+    }
+
     private static async Task<(Child Server, string Url)> ServeAsync(Shell home, params string[] flags)
     {
         var server = home.Start(["serve", "--listen", "127.0.0.1:0", "--no-link", .. flags]);
