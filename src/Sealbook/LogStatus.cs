@@ -6,6 +6,7 @@ using Sealbook.Notifications;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Retention;
+using Sealbook.Settings;
 using Sealbook.Witnessing;
 using Sealbook.Writing;
 
@@ -75,6 +76,7 @@ internal sealed class LogStatus
                 .Add("summarizeAfterDays", retention.SummarizeAfterDays).Add("keepDays", retention.KeepDays)
                 .Add("warnings", ClockWarnings))
             .Add("maintenanceError", MaintenanceError)
+            .Add("warnings", Guard?.Warnings ?? RuleWarnings.Of(site.Settings))
             .AddObject("guard", Guard, GuardStatus.Write)
             .AddObjects("notifications", Deliveries, DeliveryStatus.Write)
             .AddObjects("witnesses", Witnesses, WitnessStatus.Write);

@@ -69,6 +69,7 @@ internal static class StatusCommand
             GuardView.Summary(guard);
         }
 
+        Array.ForEach(status.Texts("warnings"), warning => Style.Field("Warning", warning, Colour.Yellow));
         status.Items("notifications").ToList().ForEach(GuardView.Delivery);
         if (status.Optional("dir") is not null)
         {

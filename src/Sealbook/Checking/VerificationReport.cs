@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Events;
 using Sealbook.Json;
 

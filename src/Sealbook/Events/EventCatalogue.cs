@@ -121,7 +121,7 @@ internal static class EventCatalogue
         "net.connect" => "Connected[ to {host}][:{port}]",
         "net.accept" => "Accepted a connection[ from {peerAddr}]",
         "net.bind" => "Listened[ on {addr}]",
-        "operation.late_outcome" => "Outcome of operation[ {causedBy}], which was already closed",
+        "operation.late_outcome" => "Outcome of operation[ {causedBy}][ ({tool})], which was already closed",
         "operation.orphan_outcome" => "Outcome of operation[ {causedBy}], which was not open when it was imported",
         "log.import" => "Imported[ {added} rows][ from {sources}][ ({verdict})]",
         "log.import_batch" => "Noted[ {rows}] imported rows, so that they are not imported again",

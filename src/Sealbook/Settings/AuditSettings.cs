@@ -45,6 +45,9 @@ public sealed record AuditSettings
 
     internal CosignerSettings Cosigner { get; init; } = CosignerSettings.None;
 
+    /// <inheritdoc cref="SettingsTable.Doubts"/>
+    internal IReadOnlyList<string> Doubts { get; init; } = [];
+
     /// <summary>The file and line of each rule that was read from one.</summary>
     internal IReadOnlyDictionary<object, string> Places { get; init; } = ReadOnlyDictionary<object, string>.Empty;
 

@@ -13,7 +13,7 @@ internal static class RuleWarnings
     /// <summary>Each names its rule's line, if the settings are from a file.</summary>
     public static List<string> Of(AuditSettings settings)
     {
-        var warnings = new List<string>();
+        List<string> warnings = [.. settings.Doubts];
         foreach (var (index, rule) in settings.Tools.Index())
         {
             Add(rule, $"[[tools]] rule {index + 1}", ProblemWith(rule, settings.Tools.Take(index)));

@@ -31,7 +31,11 @@ internal static class SettingsReader
             throw root.Error(key, problem);
         }
 
-        return settings with { Places = new Dictionary<object, string>(root.Places, ReferenceEqualityComparer.Instance) };
+        return settings with
+        {
+            Places = new Dictionary<object, string>(root.Places, ReferenceEqualityComparer.Instance),
+            Doubts = [.. root.Doubts],
+        };
     }
 
     private static SigningSettings Read(SettingsTable table, SigningSettings defaults, string baseFolder) => new()

@@ -12,9 +12,13 @@ internal sealed class SettingsTable(TomlTable table, string path)
     private readonly List<string> _asked = [];
     private readonly List<SettingsTable> _children = [];
     private readonly List<KeyValuePair<object, string>> _places = [];
+    private readonly List<string> _doubts = [];
 
     /// <summary>Where each value stands that this table, or one within it, has <see cref="Placed"/>.</summary>
     public IEnumerable<KeyValuePair<object, string>> Places => _places.Concat(_children.SelectMany(child => child.Places));
+
+    /// <summary>The values that may not mean what their writer thinks, each with its line.</summary>
+    public IEnumerable<string> Doubts => _doubts.Concat(_children.SelectMany(child => child.Doubts));
 
     private TomlTable Toml => table;
 
@@ -54,8 +58,21 @@ internal sealed class SettingsTable(TomlTable table, string path)
         _ => throw Error(key, "must be a number"),
     };
 
-    public TimeSpan? Length(string key) => Take(key) is not { } value ? null
-        : Duration.Parse(value.Content as string ?? "") ?? throw Error(key, $"must be {Duration.Expected}, in quotes");
+    public TimeSpan? Length(string key)
+    {
+        if (Take(key) is not { } value)
+        {
+            return null;
+        }
+
+        var text = value.Content as string ?? "";
+        if (Duration.Doubt(text) is { } doubt)
+        {
+            _doubts.Add($"{table.Source}, line {LineOf(key)}: {NameOf(key)}: {doubt}");
+        }
+
+        return Duration.Parse(text) ?? throw Error(key, $"must be {Duration.Expected}, in quotes");
+    }
 
     /// <summary>A string, number or boolean, as text.</summary>
     public string? Scalar(string key) =>

@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Platform;

@@ -1,3 +1,4 @@
+using Sealbook.Checking;
 using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Verification;

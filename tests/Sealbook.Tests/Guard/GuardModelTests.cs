@@ -79,6 +79,12 @@ public sealed class GuardModelTests : GuardedLog
 
     private async Task Report(GuardModel.Call call, Random random)
     {
+        // Only under a key is an operation remembered for long after its caller has been heard.
+        if (call is { IsHeard: true, Key: null })
+        {
+            return;
+        }
+
         var succeeded = random.Next(5) > 1;
         decimal? usd = call.Key is not null && random.Next(4) == 0 ? random.Next(1, 70) : null;
         var outcome = new AuditEvent { Result = succeeded ? AuditResult.Success : AuditResult.Failure, AmountUsd = usd };

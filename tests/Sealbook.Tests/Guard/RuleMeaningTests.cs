@@ -51,6 +51,7 @@ public sealed class RuleMeaningTests : GuardedLog
               { match = "bash", deny = true },
               { match = "edit", deny = true },
               { match = "Edit", tier = 3 },
+              { match = "Task", deny = true },
               { match = "read", tier = "none" },
               { match = "*", tier = 3 },
             ]
@@ -58,6 +59,7 @@ public sealed class RuleMeaningTests : GuardedLog
 
         await Refused(ErrorCodes.ToolDenied, new ToolCall("Bash"));
         await Run(new ToolCall("Edit"));
+        await Run(new ToolCall("task"));
         await Run(new ToolCall("READ"));
 
         Assert.Equal("3", Home.Events[^2].At("tier"));
@@ -81,6 +83,7 @@ public sealed class RuleMeaningTests : GuardedLog
     [InlineData("[[rules]]\nname = 'r'\nwhen = { tool = 'rm|rmdir' }", 3, "no list")]
     [InlineData("[[rules]]\nname = 'r'\nwhen = { result = 'pending' }", 3, "never fires")]
     [InlineData("[[rules]]\nname = 'r'\nwhen = { source = 'x' }", 3, "never fires")]
+    [InlineData("[guard]\nkey_ttl = '1M'", 3, "minute")]
     [InlineData("[[retention.keep_forever]]\ntool = 'pay|send'", 2, "no list")]
     public async Task A_rule_that_cannot_work_still_loads_and_is_warned_of_by_its_line(string toml, int line, string problem)
     {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
 using Sealbook.Json;
+using Sealbook.Settings;
 using Sealbook.Verification;
 using static Sealbook.Cli.Commands.GuardCommands;
 
@@ -36,6 +37,11 @@ internal static class HoldCommands
             {
                 var name = parsed.GetRequiredValue(tool);
                 guard.PauseAsync(name, by, parsed.GetValue(reason)).Await();
+                if (RuleWarnings.ProblemWithPattern(name) is { } problem)
+                {
+                    Messages.Warning($"this pause may never match: \"{name}\" {problem}");
+                }
+
                 return new Done($"Paused until `sealbook resume --tool '{name}'`.", json => json.Add("paused", true));
             },
             creates: true);

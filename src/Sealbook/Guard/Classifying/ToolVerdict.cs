@@ -124,8 +124,8 @@ internal readonly struct ToolVerdict
     }
 
     /// <summary>
-    /// The first rule that matches. A stricter one above it that differs only in letter case counts instead, unless the first
-    /// spells this very name. If redaction keeps a restricting rule above it from being tried, the call is unclear.
+    /// The first rule that matches. A stricter one above it that differs only in letter case counts instead, unless the two
+    /// are meant to be told apart. If redaction keeps a restricting rule above it from being tried, the call is unclear.
     /// </summary>
     private static (ToolRule? Rule, bool IsUnclear) Choose(IReadOnlyList<ToolRule> rules, ToolName name)
     {
@@ -152,8 +152,13 @@ internal readonly struct ToolVerdict
         return (isOverruled ? nearMiss : first, false);
     }
 
-    private static bool IsToldApart(ToolRule? first, ToolRule nearMiss, ToolName name) =>
-        first?.Match == name.Tool && nearMiss.Match != name.Tool;
+    // Coding agents name their tools either Bash or bash, and a rule for the first was never meant for the second.
+    private static bool IsToldApart(ToolRule? first, ToolRule nearMiss, ToolName name)
+    {
+        var isForAnotherHost = nearMiss.Match is [>= 'A' and <= 'Z', >= 'a' and <= 'z', ..] && !name.Tool.Any(char.IsUpper);
+        var hasOwnRule = first?.Match == name.Tool && nearMiss.Match != name.Tool;
+        return isForAnotherHost || hasOwnRule;
+    }
 
     private static Tier NextTierAfter(Tier? tier) => tier == Sealbook.Tier.Two ? Sealbook.Tier.One : Sealbook.Tier.Two;
 

@@ -1,8 +1,8 @@
-using Sealbook.Checking;
 using Sealbook.Format;
 using Sealbook.Json;
+using Sealbook.Verification;
 
-namespace Sealbook.Verification;
+namespace Sealbook.Checking;
 
 /// <summary>The loss after which a log was started. It is damage until an operator acknowledges it, and always shown.</summary>
 internal sealed record LogBreak(RepairRecord Repair, Damage Damage, Acknowledgement? Acknowledged)

@@ -2,7 +2,7 @@ using Sealbook.Guard;
 
 namespace Sealbook.Tests.Guard;
 
-public sealed class WrongClockTests : GuardedLog
+public sealed class DailyBudgetTests : GuardedLog
 {
     /// <summary>Each step is a day from the first, an amount, and the budget of $100 that is spent after it.</summary>
     [Theory]
