@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NSec.Cryptography;
 using Sealbook.Platform;
 using FrameworkHash = System.Security.Cryptography.IncrementalHash;
@@ -55,10 +56,27 @@ internal static class Sha256
         var hasher = _spare ?? FrameworkHash.CreateHash(System.Security.Cryptography.HashAlgorithmName.SHA256);
         _spare = null;
         Hash hash = default;
-        hasher.AppendData(bytes);
-        hasher.AppendData(more);
+        Append(hasher, bytes, more);
         hasher.GetHashAndReset(hash);
         _spare = hasher;
         return hash;
+    }
+
+    // A call into the system's library costs more than copying a record does.
+    [SkipLocalsInit]
+    private static void Append(FrameworkHash hasher, ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> more)
+    {
+        const int LongestJoined = 2048;
+        if (more.IsEmpty || bytes.Length + more.Length > LongestJoined)
+        {
+            hasher.AppendData(bytes);
+            hasher.AppendData(more);
+            return;
+        }
+
+        Span<byte> joined = stackalloc byte[LongestJoined];
+        bytes.CopyTo(joined);
+        more.CopyTo(joined[bytes.Length..]);
+        hasher.AppendData(joined[..(bytes.Length + more.Length)]);
     }
 }
