@@ -27,7 +27,7 @@ public sealed class QueryTests : IDisposable
     {
         _shell.Pipe("""{"tool":"Bash"} {"tool":"Read"}""", "record").Exits();
 
-        foreach (var command in new[] { "list", "tail", "stats" })
+        foreach (var command in new[] { "list", "tail", "stats", "export" })
         {
             var slip = _shell.Run(command, "--tool", "bash").Exits();
             Assert.Equal("sealbook: hint: no row has --tool \"bash\"; did you mean \"Bash\"?\n", slip.Error);

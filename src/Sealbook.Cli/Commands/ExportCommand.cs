@@ -41,10 +41,13 @@ internal static class ExportCommand
 
     private static int Run(ParseResult parsed)
     {
-        var (format, path) = (FormatOf(parsed), parsed.GetValue(Target));
-        var (limit, chunkSize) = (Limit.Of(parsed) ?? long.MaxValue, ChunkSize.Of(parsed));
+        var format = FormatOf(parsed);
+        var path = parsed.GetValue(Target);
+        var limit = Limit.Of(parsed) ?? long.MaxValue;
+        var chunkSize = ChunkSize.Of(parsed);
         using var reader = parsed.OpenReader();
-        using var export = reader.Export(format, parsed.Filter(), parsed.GetValue(Cursor));
+        var filter = parsed.Filter();
+        using var export = reader.Export(format, filter, parsed.GetValue(Cursor));
         var page = chunkSize is { } size
             ? WriteChunks(export, ChunkFolder(parsed), format, size, limit, parsed.Folder())
             : Destination.Write(path, parsed.Folder(), sink =>
@@ -52,6 +55,7 @@ internal static class ExportCommand
 
         // A reader that went away has not had these rows, so it must not be handed a cursor that is past them.
         Output.Flush();
+        reader.Hint(filter, foundRows: page.Rows > 0);
         Report(page, format, parsed);
 
         // A bundle proves each of its rows, and checking the rest of the log for every page would cost too much.

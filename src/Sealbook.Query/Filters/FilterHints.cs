@@ -3,7 +3,7 @@ using Sealbook.Settings;
 
 namespace Sealbook.Query.Filters;
 
-/// <summary>Explains a filter's value that no row has, when it looks like a slip. It asks only what a server answers too.</summary>
+/// <summary>Explains a value that no row has, when it looks like a slip. It asks only what a server answers too.</summary>
 internal sealed class FilterHints(IRowSource source)
 {
     private const int RecentRows = 500;

@@ -12,19 +12,20 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail, Action
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
     private readonly Channel<AuditRow> _arrived = Channel.CreateBounded<AuditRow>(10_000);
-    private ServerEvents? _first;
+    private Func<Task>? _listen;
     private Task? _listening;
     private string? _position;
 
     public List<AuditRow> Start(int count)
     {
-        _first = new ServerEvents(RemoteReader.Ask(() => link.OpenAsync(tail.With("last", $"{count}"))));
+        var events = new ServerEvents(RemoteReader.Ask(() => link.OpenAsync(tail.With("last", $"{count}"))));
         var rows = new List<AuditRow>();
-        while (RemoteReader.Ask(_first.NextAsync) is { } next)
+        while (RemoteReader.Ask(events.NextAsync) is { } next)
         {
             if (next.Name == "ready")
             {
                 _position = next.Id;
+                _listen = () => ListenAsync(events);
                 return rows;
             }
 
@@ -34,12 +35,13 @@ internal sealed class RemoteFollower(ServerLink link, ServerRequest tail, Action
             }
         }
 
+        events.Dispose();
         throw Ended();
     }
 
     public IEnumerable<AuditRow> Poll()
     {
-        _listening ??= Task.Run(() => ListenAsync(_first!));
+        _listening ??= Task.Run(_listen!);
 
         // Asked first, so that the rows which came before a failure are all given.
         var hasFailed = _listening.IsCompleted;

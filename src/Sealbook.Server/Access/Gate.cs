@@ -135,21 +135,44 @@ internal sealed class Gate(SealbookServer server) : IDisposable
             _ => (null, CredentialKind.Token),
         };
 
-    private string? WhyForbidden(ApiCall call, Credential credential, string? log)
+    private static string? WhyOutOfReach(Route route, Credential credential, string? log)
     {
-        var (route, isCookie) = (call.Route, credential.Kind == CredentialKind.Session);
-        var isSignIn = route.Needs == Permission.SignIn;
-        return (isCookie || isSignIn ? Browsers.WhyForeign(call.Request, server.Options) : null)
-            ?? (isCookie && isSignIn ? "signing in needs a token or a link's code, and not the cookie" : null)
-            ?? (isCookie ? Browsers.WhyForged(call.Request, credential) : null)
-            ?? (!credential.Role.Has(route.Needs)
-                ? $"the role {credential.Role.Word()} may not {route.Needs.Allows()}"
-            : route.IsGlobal ? (credential.Log is null ? null : "this needs a token that is tied to no log")
-            : log is null ? null
-            : !credential.Reaches(log)
-                ? (credential.Log is { } own ? $"the token is tied to the log {own}" : "that log needs an admin's token")
-            : log == LogNames.Security && route.Needs != Permission.Read ? "only the server writes that log"
-            : null);
+        if (!credential.Role.Has(route.Needs))
+        {
+            return $"the role {credential.Role.Word()} may not {route.Needs.Allows()}";
+        }
+
+        if (route.IsGlobal)
+        {
+            return credential.Log is null ? null : "this needs a token that is tied to no log";
+        }
+
+        if (log is not null && !credential.Reaches(log))
+        {
+            return credential.Log is { } own ? $"the token is tied to the log {own}" : "that log needs an admin's token";
+        }
+
+        return log == LogNames.Security && route.Needs != Permission.Read ? "only the server writes that log" : null;
+    }
+
+    private string? WhyForbidden(ApiCall call, Credential credential, string? log) =>
+        WhyNotFromPage(call, credential) ?? WhyOutOfReach(call.Route, credential, log);
+
+    private string? WhyNotFromPage(ApiCall call, Credential credential)
+    {
+        var isCookie = credential.Kind == CredentialKind.Session;
+        var isSignIn = call.Route.Needs == Permission.SignIn;
+        if ((isCookie || isSignIn) && Browsers.WhyForeign(call.Request, server.Options) is { } foreign)
+        {
+            return foreign;
+        }
+
+        if (isCookie && isSignIn)
+        {
+            return "signing in needs a token or a link's code, and not the cookie";
+        }
+
+        return isCookie ? Browsers.WhyForged(call.Request, credential) : null;
     }
 
     private async Task<AuditException> RefuseStrangerAsync(ApiCall call, bool hasSecret, Credential? expired)

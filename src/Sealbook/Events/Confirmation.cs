@@ -63,7 +63,7 @@ public sealed class Confirmation
         object? Read(string name, MemberKind kind) =>
             given.Find(name) is { } value
                 ? MemberValue.Parse(
-                    new MemberInfo(Member.Confirmation, $"confirmation.{name}", kind, words: EnumText.TableOf<ConfirmationChannel>),
+                    new(Member.Confirmation, $"confirmation.{name}", kind, words: EnumText.TableOf<ConfirmationChannel>),
                     value.Utf8())
                 : null;
     }

@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace Sealbook.Settings;
 
-/// <summary>Lengths of time as settings and flags spell them: <c>500ms</c>, <c>2m</c>, <c>1h30m</c>, <c>7d</c>, <c>2w</c>.</summary>
+/// <summary>Lengths of time as settings and flags spell them: <c>500ms</c>, <c>2m</c>, <c>1h30m</c>, <c>2w</c>.</summary>
 internal static class Duration
 {
     public const string Expected = "a length of time from 1ms to 365d, such as 90s, 10m or 24h";
