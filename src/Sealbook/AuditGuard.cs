@@ -121,7 +121,13 @@ public sealed class AuditGuard : GuardControls
         CancellationToken cancellationToken = default)
     {
         var (token, by, why) = (id.Trim().ToUpperInvariant(), Person(actor), Reason(reason));
-        return Decide(guard => guard.Confirmations.RevokeGrant(token, by, why), cancellationToken);
+        return _log.Committer.SubmitAsync(_caller, Revoke, cancellationToken);
+
+        bool Revoke(Commit commit)
+        {
+            commit.Guard.Confirmations.RevokeGrant(IdStart.OfGrant(token, commit.State), by, why);
+            return true;
+        }
     }
 
     /// <inheritdoc/>
@@ -157,14 +163,16 @@ public sealed class AuditGuard : GuardControls
         ConfirmationChannel channel,
         CancellationToken cancellation)
     {
-        var (operation, by, why) = (OperationId.Canonical(id), Person(answer.User), Reason(answer.Reason));
+        var (start, by, why) = (IdStart.Canonical(id), Person(answer.User), Reason(answer.Reason));
 
         // A value outside the enum throws here, and not under the commit lock.
         answer.Scope?.Word();
-        return Decide(Answer, cancellation);
+        return _log.Committer.SubmitAsync(_caller, Answer, cancellation);
 
-        Grant? Answer(Gatekeeper guard)
+        Grant? Answer(Commit commit)
         {
+            var guard = commit.Guard;
+            var operation = IdStart.OfOperation(start, commit.State);
             if (answer.Scope is { } scope)
             {
                 return guard.Confirmations.Approve(operation, by, scope, channel);

@@ -224,7 +224,7 @@ public abstract class AuditWriter : IAsyncDisposable, IDisposable
     private protected Task<Receipt> FinishAnyAsync(string id, AuditEvent outcome)
     {
         ArgumentNullException.ThrowIfNull(outcome);
-        return Telemetry.InSpanAsync("sealbook.finish", Port.PrepareFinish(OperationId.Canonical(id), outcome, isOwn: false));
+        return Telemetry.InSpanAsync("sealbook.finish", Port.PrepareFinish(IdStart.Canonical(id), outcome, isOwn: false));
     }
 
     /// <summary>Starts to ask the user of a host that can. An approver may still answer first.</summary>

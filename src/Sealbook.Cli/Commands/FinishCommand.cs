@@ -10,7 +10,7 @@ internal static class FinishCommand
 {
     public static Command Create()
     {
-        var id = new Argument<string>("id") { Description = "The id that begin printed" };
+        var id = new Argument<string>("id") { Description = "The id that begin printed, or the start of it" };
         var file = new Argument<string?>("file")
         {
             Description = "Further members as one JSON object; - for stdin",

@@ -170,9 +170,10 @@ internal static class WriteRoutes
 
     private static async Task FinishAsync(ApiCall call)
     {
-        var id = OperationId.Canonical(call.Parameter("id")!);
-        var body = await call.BodyAsync();
+        // A late outcome may name an operation that the state has forgotten, so nothing could complete its id.
         var mayBeLate = call.Flag("late");
+        var id = mayBeLate ? OperationId.Canonical(call.Parameter("id")!) : IdStart.Canonical(call.Parameter("id")!);
+        var body = await call.BodyAsync();
         var outcome = body.AsSpan().Trim(" \r\n"u8).IsEmpty ? new AuditEvent() : EventBodies.ReadOne(body);
         Receipt receipt;
         try
@@ -182,8 +183,9 @@ internal static class WriteRoutes
         catch (RepeatedRequest repeat)
         {
             var added = await call.ReplayAsync(repeat);
-            var first = added.Find(record => record.Type == EventTypes.LateOutcome) ?? added.Find(record => record.Receipt.Id == id);
-            receipt = new Receipt(first?.Receipt.Seq ?? throw RepeatedRequest.ReceiptGone(), id);
+            var late = added.Find(record => record.Type == EventTypes.LateOutcome)?.Receipt;
+            var onTime = added.Find(record => record.Receipt.Id.StartsWith(id, StringComparison.Ordinal))?.Receipt;
+            receipt = late is { } beside ? beside with { Id = id } : onTime ?? throw RepeatedRequest.ReceiptGone();
         }
 
         await call.AnswerAsync(json => Receipt.Write(receipt, json));

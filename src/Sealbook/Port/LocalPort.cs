@@ -95,8 +95,8 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
     }
 
     /// <summary>For a client, which holds an outcome itself while the log is unwritable.</summary>
-    public async Task<Receipt> FinishAsync(string id, AuditEvent outcome, bool mayBeLate) =>
-        new(await FinishAsync(Policy.Drafter.Outcome(id, outcome), mayBeLate).ConfigureAwait(false), id);
+    public Task<Receipt> FinishAsync(string id, AuditEvent outcome, bool mayBeLate) =>
+        FinishAsync(Policy.Drafter.Outcome(id, outcome), mayBeLate);
 
     public async Task FinishAsync(HookKey key, AuditEvent call, AuditEvent outcome)
     {
@@ -182,16 +182,28 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
     {
         try
         {
-            return new Receipt(await FinishAsync(outcome, mayBeLate).ConfigureAwait(false), outcome.Id);
+            return await FinishAsync(outcome, mayBeLate).ConfigureAwait(false);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
         {
+            if (outcome.Id.Length < IdStart.WholeLength)
+            {
+                // By the time that it could be written, the start might mean another operation.
+                Site.Output.ReportUnwritten(outcome.ToFlatJson());
+                throw;
+            }
+
             return new Receipt(-1, outcome.Id, backlog.HoldOutcome(outcome, error));
         }
     }
 
-    private Task<long> FinishAsync(Draft outcome, bool mayBeLate) =>
-        AsOwnerAsync(outcome.Id, commit => mayBeLate ? commit.Guard.Report(outcome) : commit.Guard.Finish(outcome));
+    private Task<Receipt> FinishAsync(Draft outcome, bool mayBeLate) => SubmitAsync(commit =>
+    {
+        var id = IdStart.OfOperation(outcome.Id, commit.State, caller);
+        caller?.RequireOwnerOf(id, commit.State);
+        var whole = id == outcome.Id ? outcome : outcome with { Id = id };
+        return new Receipt(mayBeLate ? commit.Guard.Report(whole) : commit.Guard.Finish(whole), id);
+    });
 
     private Task<T> AsOwnerAsync<T>(string id, Func<Commit, T> step, CancellationToken cancellation = default)
     {

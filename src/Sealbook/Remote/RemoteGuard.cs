@@ -65,7 +65,7 @@ internal sealed class RemoteGuard(ServerLink link, LiveSettings settings) : Guar
         ApprovalScope scope = ApprovalScope.Once,
         CancellationToken cancellationToken = default) =>
         ChangeAsync(
-            $"approvals/{OperationId.Canonical(id)}/approve",
+            $"approvals/{IdStart.Canonical(id)}/approve",
             Payload.Of(json => json.Add("scope", scope.Word())),
             answer => Done(answer, "approved").Optional("grant") is { } grant ? Grant.Read(grant) : null,
             cancellationToken);
@@ -73,7 +73,7 @@ internal sealed class RemoteGuard(ServerLink link, LiveSettings settings) : Guar
     public override Task DenyAsync(
         string id, string actor, string? reason = null, CancellationToken cancellationToken = default) =>
         ChangeAsync(
-            $"approvals/{OperationId.Canonical(id)}/deny",
+            $"approvals/{IdStart.Canonical(id)}/deny",
             Because(reason),
             answer => Done(answer, "approved"),
             cancellationToken);

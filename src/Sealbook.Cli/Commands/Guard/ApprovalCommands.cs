@@ -41,7 +41,7 @@ internal static class ApprovalCommands
 
     public static Command Grants()
     {
-        var id = new Argument<string>("id") { Description = "The id that grants printed" };
+        var id = new Argument<string>("id") { Description = "The id that grants printed, or the start of it" };
         var reason = Reason();
         var revoke = new Command("revoke", "End a grant") { id, reason }.Operates((parsed, guard, by) =>
         {
@@ -65,5 +65,5 @@ internal static class ApprovalCommands
             : "Approved once only: `sealbook approvals` shows which scopes an operation can have.";
     }
 
-    private static Argument<string> OperationId() => new("id") { Description = "The id that approvals printed" };
+    private static Argument<string> OperationId() => new("id") { Description = "The id that approvals printed, or the start of it" };
 }
