@@ -14,6 +14,7 @@ internal static class HookBenchmark
     {
         Measure(bench, bench.NewFolder(), "a new log");
         Measure(bench, FullSegment(bench), "a full segment");
+        Measure(bench, ManyOpen(bench), "10,000 open operations");
     }
 
     private static void Measure(Workbench bench, string log, string state)
@@ -41,6 +42,14 @@ internal static class HookBenchmark
              "tool_input":{"command":"make test CASE={{id}}"},"tool_use_id":"call-{{id}}"{{rest}}}
             """,
             [bench.Program, "hook", "claude-code", name, "--dir", log]);
+    }
+
+    private static string ManyOpen(Workbench bench)
+    {
+        var folder = bench.NewFolder();
+        using var log = AuditLog.Open(folder, bench.Options());
+        log.AppendAsync(Enumerable.Range(0, 10_000).Select(i => new ToolCall($"tool-{i}") { Result = AuditResult.Pending })).Wait();
+        return folder;
     }
 
     private static string FullSegment(Workbench bench)

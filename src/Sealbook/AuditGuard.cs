@@ -152,9 +152,11 @@ public sealed class AuditGuard : GuardControls
     {
         var (by, terms) = (Person(agent), await CheckAsync(options, cancellation).ConfigureAwait(false));
         var port = _caller is null ? _log.Port : _log.Port.For(_caller);
-        var admission = await port.BeginAsync(_log.Policy.KeyRequest(terms, by.Name), waiting, cancellation).ConfigureAwait(false);
+        var admission = await port.BeginAsync(_log.Policy.KeyRequest(terms, by.Name), waiting, cancellation)
+            .ConfigureAwait(false);
         var approved = await _log.AwaitAsync(admission, waiting, cancellation).ConfigureAwait(false);
-        return await Decide(guard => guard.CreateRequestedKey(terms, by, approved.Id), CancellationToken.None).ConfigureAwait(false);
+        return await Decide(guard => guard.CreateRequestedKey(terms, by, approved.Id), CancellationToken.None)
+            .ConfigureAwait(false);
     }
 
     internal Task<Grant?> AnswerAsync(

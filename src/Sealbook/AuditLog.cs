@@ -161,7 +161,8 @@ public sealed partial class AuditLog : AuditWriter
                 await Guard.AnswerAsync(question.Id, answer, ConfirmationChannel.Inline, ended).ConfigureAwait(false);
             }
         }
-        catch (Exception error) when (ended.IsCancellationRequested || error is AuditException { Code: ErrorCodes.ApprovalNotPending })
+        catch (Exception error) when (ended.IsCancellationRequested
+            || error is AuditException { Code: ErrorCodes.ApprovalNotPending })
         {
             // Someone else ended the wait first.
         }

@@ -118,7 +118,8 @@ public abstract class AuditWriter : IAsyncDisposable, IDisposable
 
         // The action starts on the caller's context, as it would without the log around it.
         var running = await StartAsync(intent, BeginOptions.Default, cancellationToken).ConfigureAwait(true);
-        return await running.RunAsync(token => new ValueTask<T>(action(token)), result => new(describe(result))).ConfigureAwait(false);
+        return await running.RunAsync(token => new ValueTask<T>(action(token)), result => new(describe(result)))
+            .ConfigureAwait(false);
     }
 
     /// <summary>Waits for the writes under way, tries once more to write waiting outcomes, and closes the log.</summary>
@@ -154,12 +155,15 @@ public abstract class AuditWriter : IAsyncDisposable, IDisposable
         catch (AuditException error) when (span is not null)
         {
             span.SetStatus(ActivityStatusCode.Error).SetTag("error.type", error.Code);
-            span.SetTag("sealbook.operation.id", (error as RefusedException)?.Receipt.Id ?? span.GetTagItem("sealbook.operation.id"));
+            span.SetTag(
+                "sealbook.operation.id", (error as RefusedException)?.Receipt.Id ?? span.GetTagItem("sealbook.operation.id"));
             throw;
         }
     }
 
-    /// <summary>Waits for the confirmation, if the intent needs one. Cancelling this closes the operation as <c>cancelled</c>.</summary>
+    /// <summary>
+    /// Waits for the confirmation, if the intent needs one. Cancelling this closes the operation as <c>cancelled</c>.
+    /// </summary>
     /// <exception cref="AuditException">The action must not run.</exception>
     internal async ValueTask<Operation> AwaitAsync(Admission admission, BeginOptions options, CancellationToken cancellation)
     {

@@ -9,7 +9,8 @@ namespace Sealbook;
 /// </summary>
 internal sealed class Running(Operation operation, CancellationToken cancellation) : IAsyncDisposable
 {
-    private static readonly AuditEvent LeftEarly = new() { Result = AuditResult.Cancelled, Reason = "it was not read to its end" };
+    private static readonly AuditEvent LeftEarly =
+        new() { Result = AuditResult.Cancelled, Reason = "it was not read to its end" };
 
     private readonly CancellationTokenSource? _either =
         cancellation.CanBeCanceled ? CancellationTokenSource.CreateLinkedTokenSource(cancellation, operation.Stopped) : null;

@@ -33,6 +33,7 @@ internal sealed record RefusedInput(HookHost Host, AuditException Cause, long By
         };
 
         // Nothing can show that two of them are one, so none is dropped as an echo.
-        return log.Port.NoteAsync(new HookKey(session ?? "", Agent: null, Call: null, $"{Type} {Guid.NewGuid()}", Host.Name), item);
+        return log.Port.NoteAsync(
+            new HookKey(session ?? "", Agent: null, Call: null, $"{Type} {Guid.NewGuid()}", Host.Name), item);
     }
 }

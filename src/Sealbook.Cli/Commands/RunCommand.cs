@@ -88,12 +88,9 @@ internal static class RunCommand
 
     private static Ending Execute(Running running, string[] words, SignalRelay signals, TimeSpan grace)
     {
-        running.Explain = error => error is OperationCanceledException
-            ? new AuditEvent { Result = AuditResult.Cancelled, Reason = "a signal came before the command started", Details = Unstarted.Details }
-            : null;
-        var (ending, outcome) = running
-            .RunAsync(_ => ValueTask.FromResult(Supervise(running, words, signals, grace)), ran => ValueTask.FromResult(ran.Outcome))
-            .AsTask().Await();
+        running.Explain = error => error is OperationCanceledException ? SignalledBeforeStart() : null;
+        var run = running.RunAsync(_ => ValueTask.FromResult(Supervise(running, words, signals, grace)), ran => new(ran.Outcome));
+        var (ending, outcome) = run.AsTask().Await();
         if (outcome.Result != AuditResult.EmergencyStopped)
         {
             return ending;
@@ -103,7 +100,8 @@ internal static class RunCommand
         return new Ending(ExitCode.RunRefused, null);
     }
 
-    private static (Ending Ending, AuditEvent Outcome) Supervise(Running running, string[] words, SignalRelay signals, TimeSpan grace)
+    private static (Ending Ending, AuditEvent Outcome) Supervise(
+        Running running, string[] words, SignalRelay signals, TimeSpan grace)
     {
         ChildProcess child;
         try
@@ -113,7 +111,13 @@ internal static class RunCommand
         catch (Win32Exception error)
         {
             var (status, cause) = ReportUnstarted(words[0], error);
-            var unstarted = new AuditEvent { Result = AuditResult.Error, ExitCode = status, Error = cause, Details = Unstarted.Details };
+            var unstarted = new AuditEvent
+            {
+                Result = AuditResult.Error,
+                ExitCode = status,
+                Error = cause,
+                Details = Unstarted.Details,
+            };
             return (new Ending(status, null), unstarted);
         }
 
@@ -128,6 +132,13 @@ internal static class RunCommand
 
         return (ending, wasStopped ? Running.AsInterrupted(Outcome(ending)) : Outcome(ending));
     }
+
+    private static AuditEvent SignalledBeforeStart() => new()
+    {
+        Result = AuditResult.Cancelled,
+        Reason = "a signal came before the command started",
+        Details = Unstarted.Details,
+    };
 
     private static AuditEvent Outcome(Ending ending) => new()
     {

@@ -47,7 +47,8 @@ internal sealed class AccessBook : IServerFold
 
     public IServerFold After(string type, DateTimeOffset time, JsonElement given) => type switch
     {
-        EventTypes.TokenCreated => new AccessBook([.. Credentials.Where(old => IsKnownAt(old, time)), Credential.Read(given)], [.. Logs]),
+        EventTypes.TokenCreated =>
+            new AccessBook([.. Credentials.Where(old => IsKnownAt(old, time)), Credential.Read(given)], [.. Logs]),
         EventTypes.TokenRevoked => Without(given.Text("tokenId")),
         _ => new AccessBook([.. Credentials], [.. Logs, given.Text("name")]),
     };

@@ -9,14 +9,18 @@ internal sealed class Metrics : IDisposable
 {
     private readonly PrometheusText _text = new(Telemetry.Meter);
 
-    private readonly Counter<long> _requests = Telemetry.Meter.CreateCounter<long>("sealbook.http.requests", null, "Requests answered.");
+    private readonly Counter<long> _requests = Telemetry.Meter.CreateCounter<long>(
+        "sealbook.http.requests", null, "Requests answered.");
 
     private readonly Histogram<double> _duration = Telemetry.Meter.CreateHistogram(
         "sealbook.http.request.duration",
         "s",
         "Time to answer a request.",
         tags: null,
-        new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30] });
+        new InstrumentAdvice<double>
+        {
+            HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30],
+        });
 
     private readonly Counter<long> _securityEvents =
         Telemetry.Meter.CreateCounter<long>("sealbook.security.events", null, "Security events, before they are aggregated.");
@@ -29,7 +33,8 @@ internal sealed class Metrics : IDisposable
     public Metrics()
     {
         Telemetry.Meter.CreateObservableGauge("process.resident.memory", () => Environment.WorkingSet, "By", "Resident memory.");
-        Telemetry.Meter.CreateObservableCounter("process.cpu", () => Environment.CpuUsage.TotalTime.TotalSeconds, "s", "Processor time.");
+        Telemetry.Meter.CreateObservableCounter(
+            "process.cpu", () => Environment.CpuUsage.TotalTime.TotalSeconds, "s", "Processor time.");
     }
 
     public void CountRequest(Route route, int status, TimeSpan took)

@@ -98,7 +98,8 @@ internal sealed class PrometheusText : IDisposable
             var labels = "";
             foreach (var (name, value) in tags)
             {
-                var text = $"{value}".Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal);
+                var text = $"{value}".Replace("\\", "\\\\", StringComparison.Ordinal)
+                    .Replace("\"", "\\\"", StringComparison.Ordinal);
                 labels = With(labels, $"{name}=\"{text}\"");
             }
 

@@ -45,7 +45,9 @@ internal sealed class Gatekeeper
 
     public HookCalls Hooks => field ??= new HookCalls(_log, _intents, _events, Confirmations, _outcomes, _late, _rules);
 
-    /// <summary>Closes what has run out of time. Any writer does this first, so nothing depends on a waiter being alive.</summary>
+    /// <summary>
+    /// Closes what has run out of time. Any writer does this first, so nothing depends on a waiter being alive.
+    /// </summary>
     public void Sweep()
     {
         _outcomes.TimeOutDue();
@@ -83,7 +85,8 @@ internal sealed class Gatekeeper
         }
         catch (AuditException error)
         {
-            Report(Policy.Drafter.Outcome(id, new AuditEvent { Result = AuditResult.Error, Error = $"AuditException: {error.Message}" }));
+            var failure = new AuditEvent { Result = AuditResult.Error, Error = $"{nameof(AuditException)}: {error.Message}" };
+            Report(Policy.Drafter.Outcome(id, failure));
             throw;
         }
     }

@@ -34,7 +34,8 @@ public sealed class GuardStatus
         Warnings =
         [
             .. RuleWarnings.Of(settings),
-            .. state.CapsReached.Recent(now).Select(cap => $"the cap on {cap.Name} was reached at {Timestamp.Format(cap.Time)}: {cap.Reason}"),
+            .. state.CapsReached.Recent(now)
+            .Select(cap => $"the cap on {cap.Name} was reached at {Timestamp.Format(cap.Time)}: {cap.Reason}"),
         ];
     }
 

@@ -59,7 +59,8 @@ internal sealed class Policy
     {
         if (item.Result is not (null or AuditResult.Pending))
         {
-            throw AuditException.Invalid("member \"result\" of an intent must be pending or absent; give the result when it finishes");
+            throw AuditException.Invalid(
+                "member \"result\" of an intent must be pending or absent; give the result when it finishes");
         }
 
         var type = EventTypes.RequireCallerType(item);
@@ -72,7 +73,8 @@ internal sealed class Policy
     public Entry KeyRequest(SessionKeyOptions terms, string agent)
     {
         var head = new AuditEvent { Tier = Tier.One, Level = Level.Write, User = agent, ChainId = terms.ChainId };
-        var draft = Drafter.Own(EventTypes.KeyRequest, head, AuditResult.Pending, json => terms.WriteMembers(json, Settings.Guard));
+        var draft = Drafter.Own(
+            EventTypes.KeyRequest, head, AuditResult.Pending, json => terms.WriteMembers(json, Settings.Guard));
         var call = new Call { Name = new ToolName(EventTypes.KeyRequest, null), Tier = Tier.One };
         return new Entry(this, draft.WithDefault(Member.Settings, Id), call);
     }

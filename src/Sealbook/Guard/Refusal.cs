@@ -48,7 +48,8 @@ internal sealed record Refusal(string Code, string Reason)
 
         if (!isRead && holds.Offline is not null)
         {
-            return new(ErrorCodes.ReadOnly, "the log is read-only until the approver, who is offline, sends `sealbook heartbeat`");
+            return new(
+                ErrorCodes.ReadOnly, "the log is read-only until the approver, who is offline, sends `sealbook heartbeat`");
         }
 
         return pause is null

@@ -30,7 +30,8 @@ internal sealed class ServerState
     public static ServerState Read(JsonElement json)
     {
         var state = new ServerState { _stored = json.Optional(FoldedMember) };
-        state._unfolded.AddRange(json.Items(UnfoldedMember).Select(item => (item.Text("type"), item.Time("ts"), item.GetProperty("params"))));
+        state._unfolded.AddRange(
+            json.Items(UnfoldedMember).Select(item => (item.Text("type"), item.Time("ts"), item.GetProperty("params"))));
         return state;
     }
 
@@ -38,14 +39,16 @@ internal sealed class ServerState
     public T Fold<T>(Func<JsonElement?, T> read)
         where T : IServerFold
     {
-        _fold ??= _unfolded.Aggregate((IServerFold)read(_stored), (fold, record) => fold.After(record.Type, record.Time, record.Given));
+        _fold ??= _unfolded.Aggregate(
+            (IServerFold)read(_stored), (fold, record) => fold.After(record.Type, record.Time, record.Given));
         _unfolded.Clear();
         return (T)_fold;
     }
 
     public void Apply(DateTimeOffset time, in RecordFields fields)
     {
-        if (!fields.IsOwn(EventTypes.TokenCreated) && !fields.IsOwn(EventTypes.TokenRevoked) && !fields.IsOwn(EventTypes.LogAdded))
+        if (!fields.IsOwn(EventTypes.TokenCreated) && !fields.IsOwn(EventTypes.TokenRevoked)
+            && !fields.IsOwn(EventTypes.LogAdded))
         {
             return;
         }

@@ -25,7 +25,9 @@ internal static class HomeFolder
             : throw AuditException.Invalid($"there is no home folder; set HOME to a full path, or set {Variables}");
     }
 
-    /// <summary>Expands a leading <c>~</c> or <c>~account</c>, as a shell would have if the path had passed through one.</summary>
+    /// <summary>
+    /// Expands a leading <c>~</c> or <c>~account</c>, as a shell would have if the path had passed through one.
+    /// </summary>
     public static string Expand(string path)
     {
         if (!path.StartsWith('~'))

@@ -35,10 +35,13 @@ internal interface ILogPort
     /// <summary>Closes an operation whose waiter gives up. False when it did not wait.</summary>
     Task<bool> WithdrawAsync(string id);
 
-    /// <summary>Checks an outcome, and returns the step that writes it or, if the log is unwritable, holds it in memory.</summary>
+    /// <summary>
+    /// Checks an outcome, and returns the step that writes it or, if the log is unwritable, holds it in memory.
+    /// </summary>
     /// <param name="id">Its operation.</param>
     /// <param name="outcome">How it ended.</param>
-    /// <param name="isOwn">Whether this process ran the action. The step then never throws, and a late outcome is recorded.</param>
+    /// <param name="isOwn">Whether this process ran the action. The step then never throws, and a late outcome is
+    /// recorded.</param>
     Func<Task<Receipt>> PrepareFinish(string id, AuditEvent outcome, bool isOwn);
 
     /// <summary>Records how a call ended, for a hook, which knows no id. One that cannot be written is printed.</summary>

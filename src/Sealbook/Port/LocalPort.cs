@@ -36,7 +36,8 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
 
     public Task<Admission> BeginAsync(AuditEvent intent, BeginOptions options, CancellationToken cancellation)
     {
-        var entry = Policy.Intent(intent, options.LevelHint, () => options.Workspace ?? Site.Options.Workspace ?? Paths.WorkingFolder);
+        var entry = Policy.Intent(
+            intent, options.LevelHint, () => options.Workspace ?? Site.Options.Workspace ?? Paths.WorkingFolder);
         return BeginAsync(entry, options, cancellation);
     }
 
@@ -53,7 +54,8 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
             Decisions.Note(refusal, Site.Output);
             throw;
         }
-        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && options.Hook is null && MayRunUnrecorded(intent))
+        catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed && options.Hook is null
+            && MayRunUnrecorded(intent))
         {
             if (!backlog.TryHoldIntent(intent with { Draft = intent.Draft.WithDefault(Member.At, Timestamp.Format(Site.Now)) }))
             {
@@ -81,7 +83,8 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
         var milliseconds = Math.Ceiling((awaited.ExpiresAt - Site.Now).TotalMilliseconds);
         var left = TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, int.MaxValue));
         using var either = CancellationTokenSource.CreateLinkedTokenSource(watch.Ended, cancellation);
-        await Task.Delay(left < patience ? left : patience, Site.Time, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(left < patience ? left : patience, Site.Time, either.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var hasLapsed = left <= patience && !either.IsCancellationRequested;
         return await ResolveAsync(id, hasLapsed ? Refusal.Silence : null, cancellation).ConfigureAwait(false);
     }
@@ -126,7 +129,9 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
     }
 
     public PreparedEvent Prepare(AuditEvent item) =>
-        Policy.Event(item) is { } entry ? new(entry, LineOverhead + entry.Draft.Members.Length + entry.Draft.Body.Json.Length) : default;
+        Policy.Event(item) is { } entry
+            ? new(entry, LineOverhead + entry.Draft.Members.Length + entry.Draft.Body.Json.Length)
+            : default;
 
     public Task<IReadOnlyList<Receipt>> NoteAsync(IReadOnlyList<PreparedEvent> events, CancellationToken cancellation) =>
         SubmitAsync<IReadOnlyList<Receipt>>(commit => [.. events.Select(item => Learn(commit, item))], cancellation);
@@ -161,7 +166,8 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
         // A hook's deadline runs on while it waits for the lock.
         var pair = intent.Policy.Pair(key, caller?.Via);
         var asked = Site.Now;
-        return commit => commit.GuardUnder(intent.Policy).Hooks.Admit(pair, intent, options.Timeout - (commit.Now - asked).Duration());
+        return commit =>
+            commit.GuardUnder(intent.Policy).Hooks.Admit(pair, intent, options.Timeout - (commit.Now - asked).Duration());
     }
 
     private bool MayRunUnrecorded(Entry intent)

@@ -115,7 +115,8 @@ internal sealed class RemoteGuard(ServerLink link, LiveSettings settings) : Guar
 
     private string? Redacted(string? text) => text is null ? null : settings.Current.Filter.Redact(text);
 
-    private string? Public(string? text) => text is not null && settings.Current.Filter.RedactOrNull(text, keepsHex: true) is not null
+    private string? Public(string? text) =>
+        text is not null && settings.Current.Filter.RedactOrNull(text, keepsHex: true) is not null
         ? throw AuditException.Invalid("a term of the key looks like a secret, and would stay in the log for ever")
         : text;
 

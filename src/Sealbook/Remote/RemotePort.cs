@@ -137,7 +137,8 @@ internal sealed class RemotePort : ILogPort, IAsyncDisposable
     public async Task<Receipt> NoteAsync(PreparedEvent item, CancellationToken cancellation) =>
         (await NoteAsync([item], cancellation).ConfigureAwait(false))[0];
 
-    public Task NoteAsync(HookKey key, AuditEvent item) => SendAsync(HookRequest("note", key, json => json.Name("event"u8).Value(Sent(item))));
+    public Task NoteAsync(HookKey key, AuditEvent item) =>
+        SendAsync(HookRequest("note", key, json => json.Name("event"u8).Value(Sent(item))));
 
     public async ValueTask<string?> TryHashAsync(JsonSlice result, bool asText)
     {
@@ -163,7 +164,8 @@ internal sealed class RemotePort : ILogPort, IAsyncDisposable
         var redacted = new JsonBuffer(json.Length);
         UncutJson.Write(Filter, default, json, redacted);
         var request = new ServerRequest(HttpMethod.Post, "hash") { Body = redacted.ToArray(), IsRepeatable = isRepeatable };
-        return _link.AskAsync(request.With("text", asText ? "true" : null), answer => answer.Text("hash"), CancellationToken.None);
+        return _link.AskAsync(
+            request.With("text", asText ? "true" : null), answer => answer.Text("hash"), CancellationToken.None);
     }
 
     public async ValueTask DisposeAsync()
@@ -179,7 +181,8 @@ internal sealed class RemotePort : ILogPort, IAsyncDisposable
     private static Admission ReadAdmission(JsonElement json)
     {
         var intent = new Receipt(json.Integer("seq"), json.Text("id"));
-        return new Admission(intent, json.Flag("waiting") ? new(intent.Id, (Tier)json.Integer("tier"), json.Time("expiresAt")) : null);
+        return new Admission(
+            intent, json.Flag("waiting") ? new(intent.Id, (Tier)json.Integer("tier"), json.Time("expiresAt")) : null);
     }
 
     // The key is not redacted, as that could make two calls one, so only its hashes leave this process.
@@ -197,7 +200,8 @@ internal sealed class RemotePort : ILogPort, IAsyncDisposable
         var workspace = options.Workspace ?? _options.Workspace ?? Paths.WorkingFolder ?? "";
         if (options.Hook is not { } key)
         {
-            return ServerRequest.Write("operations", intent).With("workspace", workspace).With("level-hint", options.LevelHint?.Word())
+            return ServerRequest.Write("operations", intent).With("workspace", workspace)
+                .With("level-hint", options.LevelHint?.Word())
                 .With("timeout", options.Timeout is { } timeout ? Duration.Format(timeout) : null);
         }
 

@@ -10,7 +10,8 @@ namespace Sealbook.Remote;
 internal sealed record UnsentOutcome(string Id, ServerRequest Request, bool IsOwn)
 {
     /// <summary>What stands in for the record. <c>finish</c> accepts it.</summary>
-    public string FlatJson => new JsonBuffer().StartObject().Add("id", Id).Value(Request.Body.AsSpan()[1..^1]).EndObject().ToString();
+    public string FlatJson =>
+        new JsonBuffer().StartObject().Add("id", Id).Value(Request.Body.AsSpan()[1..^1]).EndObject().ToString();
 }
 
 /// <summary>Sends outcomes to a server. Those that it has not taken are sent before any new write.</summary>
@@ -80,7 +81,8 @@ internal sealed class UnsentOutcomes
 
     private static bool MayPass(AuditException error) => error.Code is ErrorCodes.WriteFailed or ErrorCodes.RateLimited;
 
-    private Task<Receipt> AskAsync(UnsentOutcome outcome) => _link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
+    private Task<Receipt> AskAsync(UnsentOutcome outcome) =>
+        _link.AskAsync(outcome.Request, Receipt.Read, CancellationToken.None);
 
     private async Task DrainAsync()
     {

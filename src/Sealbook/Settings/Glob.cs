@@ -3,7 +3,9 @@ namespace Sealbook.Settings;
 /// <summary>Patterns in which <c>*</c> stands for any text and <c>?</c> for one character.</summary>
 internal static class Glob
 {
-    /// <summary>What redaction leaves in place of a secret. A server's client hides them before the guard sees anything.</summary>
+    /// <summary>
+    /// What redaction leaves in place of a secret. A server's client hides them before the guard sees anything.
+    /// </summary>
     public const string Hidden = "[REDACTED]";
 
     public static bool IsPartlyHidden(string? text) => text?.Contains(Hidden, StringComparison.Ordinal) == true;
@@ -27,7 +29,8 @@ internal static class Glob
 
     /// <summary>Whether a pattern matches all that another does.</summary>
     public static bool Covers(string wider, string narrower) =>
-        Matches(wider, narrower) && !(narrower.Contains('*', StringComparison.Ordinal) && wider.Contains('?', StringComparison.Ordinal));
+        Matches(wider, narrower)
+            && !(narrower.Contains('*', StringComparison.Ordinal) && wider.Contains('?', StringComparison.Ordinal));
 
     public static bool Matches(ReadOnlySpan<char> pattern, ReadOnlySpan<char> text, bool ignoreCase = false)
     {

@@ -70,7 +70,8 @@ public sealed record GuardRule
         { Within: { } length } when !Duration.IsInRange(length) => ("within", $"must be {Duration.Expected}"),
         { HasTest: false } when !BuiltInRules.All.Contains(Name) => (
             "when",
-            "is required, as in when = { tool = \"rm*\" }, unless the rule is a built-in one" + Spelling.Suggest(Name, BuiltInRules.All)),
+            "is required, as in when = { tool = \"rm*\" }, unless the rule is a built-in one"
+                + Spelling.Suggest(Name, BuiltInRules.All)),
         { Counts: false } and not { When: null, Where: null, Count: null, Within: null, Per: null } =>
             ("name", $"\"{Name}\" is a built-in rule that takes only action and enabled"),
         _ when When?.GetValueOrDefault("type") is { } type && EventTypes.IsReserved(type) =>

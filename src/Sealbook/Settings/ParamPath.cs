@@ -43,7 +43,8 @@ internal static class ParamPath
 
     private static IEnumerable<JsonSlice> Children(JsonSlice parent, string step)
     {
-        if (parent.ValueKind == JsonValueKind.Array && int.TryParse(step, NumberStyles.None, CultureInfo.InvariantCulture, out var index))
+        if (parent.ValueKind == JsonValueKind.Array
+            && int.TryParse(step, NumberStyles.None, CultureInfo.InvariantCulture, out var index))
         {
             return parent.Elements().Skip(index).Take(1);
         }

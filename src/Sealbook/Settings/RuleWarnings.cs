@@ -35,7 +35,8 @@ internal static class RuleWarnings
         {
             if (problem is not null)
             {
-                warnings.Add(settings.Places.TryGetValue(rule, out var place) ? $"{place}: {name} {problem}" : $"{name} {problem}");
+                warnings.Add(
+                    settings.Places.TryGetValue(rule, out var place) ? $"{place}: {name} {problem}" : $"{name} {problem}");
             }
         }
     }
@@ -58,8 +59,11 @@ internal static class RuleWarnings
             return $"is one name and no list, since {OnlyGlobs}; give each name its own";
         }
 
-        var hasRegexSyntax = pattern[0] is '^' or '!' || pattern[^1] == '$' || pattern.AsSpan().ContainsAny("[(\\") || HasRegexDot(pattern);
-        return hasRegexSyntax && !Glob.IsPartlyHidden(pattern) ? $"is no regular expression: {OnlyGlobs}, and * alone is any text" : null;
+        var hasRegexSyntax = pattern[0] is '^' or '!' || pattern[^1] == '$' || pattern.AsSpan().ContainsAny("[(\\")
+            || HasRegexDot(pattern);
+        return hasRegexSyntax && !Glob.IsPartlyHidden(pattern)
+            ? $"is no regular expression: {OnlyGlobs}, and * alone is any text"
+            : null;
     }
 
     // "file.*" is a good glob for types, whose words are in lower case. "Notebook.*" and "mcp__db__.*" are not.
@@ -125,10 +129,13 @@ internal static class RuleWarnings
     }
 
     private static string? ProblemWith(IEnumerable<Condition> conditions) => conditions
-        .Where(condition => condition.Info.Member is Member.Tool or Member.Server or Member.Type or Member.Agent or Member.Channel)
+        .Where(
+            condition => condition.Info.Member is Member.Tool or Member.Server or Member.Type or Member.Agent or Member.Channel)
         .Select(condition => ProblemWith(condition.Info.Name, condition.Text))
         .FirstOrDefault(problem => problem is not null);
 
     private static string? ProblemWith(string key, string? pattern) =>
-        pattern is not null && ProblemWithPattern(pattern) is { } problem ? $"may never match: {key} = \"{pattern}\" {problem}" : null;
+        pattern is not null && ProblemWithPattern(pattern) is { } problem
+            ? $"may never match: {key} = \"{pattern}\" {problem}"
+            : null;
 }

@@ -56,7 +56,8 @@ public sealed record ToolRule
         (Server is null || (name.Server is not null && Glob.Matches(Server, name.Server))) && name.IsNamedBy(Match);
 
     internal bool MayBeMeantFor(ToolName name) =>
-        (Server is null || (name.Server is not null && Glob.MayMatch(Server, name.Server, ignoreCase: true))) && name.MayBeMeantBy(Match);
+        (Server is null || (name.Server is not null && Glob.MayMatch(Server, name.Server, ignoreCase: true)))
+            && name.MayBeMeantBy(Match);
 
     internal (string Key, string Problem)? FirstProblem() => this switch
     {

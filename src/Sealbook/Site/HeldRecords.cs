@@ -59,7 +59,8 @@ internal sealed class HeldRecords<T>(OperatorOutput output, TimeProvider time, F
         Print(flatJson);
         if (!fits)
         {
-            output.Report($"sealbook: {cause.Code}: {Capacity:N0} records already wait in memory, so the outcome above was dropped");
+            output.Report(
+                $"sealbook: {cause.Code}: {Capacity:N0} records already wait in memory, so the outcome above was dropped");
         }
         else if (isFirst)
         {

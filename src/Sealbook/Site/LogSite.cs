@@ -18,7 +18,8 @@ internal sealed class LogSite : IDisposable
         ConfigFolder = Paths.Absolute(options.ConfigFolder ?? Paths.DefaultConfig);
         StateFolder = Paths.Absolute(options.StateFolder ?? Paths.DefaultState);
         Output = new OperatorOutput(options.Diagnostics, options.LoggerFactory);
-        Live = options.SharedSettings ?? new LiveSettings(options.Settings, options.SettingsFile, ConfigFolder, onlyReads, Output);
+        Live = options.SharedSettings
+            ?? new LiveSettings(options.Settings, options.SettingsFile, ConfigFolder, onlyReads, Output);
         RequireOutside(SettingsFile, "the settings file", ErrorCodes.SettingsInvalid);
         Keyring = new Keyring(
             ConfigFolder,

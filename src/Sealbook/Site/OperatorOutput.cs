@@ -3,7 +3,9 @@ using Sealbook.Json;
 
 namespace Sealbook.Site;
 
-/// <summary>Where the operator is told of trouble: the host's logger, a writer, or both. Every line must already be redacted.</summary>
+/// <summary>
+/// Where the operator is told of trouble: the host's logger, a writer, or both. Every line must already be redacted.
+/// </summary>
 /// <param name="writer">Without one, standard error gets what no logger takes.</param>
 /// <param name="loggers">The host's, if it has any.</param>
 internal sealed partial class OperatorOutput(TextWriter? writer, ILoggerFactory? loggers)

@@ -3,7 +3,9 @@ using System.Diagnostics.Metrics;
 
 namespace Sealbook.Site;
 
-/// <summary>The library's meter and activity source. They cost nothing until someone listens, and no tag holds a caller's text.</summary>
+/// <summary>
+/// The library's meter and activity source. They cost nothing until someone listens, and no tag holds a caller's text.
+/// </summary>
 internal static class Telemetry
 {
     public const string Name = "Sealbook";
@@ -20,7 +22,10 @@ internal static class Telemetry
         "s",
         "Time to lock, decide, sign and sync one commit.",
         tags: null,
-        new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1, 10] });
+        new InstrumentAdvice<double>
+        {
+            HistogramBucketBoundaries = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1, 10],
+        });
 
     public static Counter<long> CommitFailures { get; } =
         Meter.CreateCounter<long>("sealbook.commit.failures", "{commit}", "Commits that failed, and so blocked their actions.");
@@ -32,7 +37,8 @@ internal static class Telemetry
         Meter.CreateCounter<long>("sealbook.unwritten", "{record}", "Records that the log could not take when they were given.");
 
     /// <summary>Runs a write, in a span if anyone listens.</summary>
-    public static Task<T> InSpanAsync<T>(string name, Func<Task<T>> write) => Activities.HasListeners() ? TracedAsync(name, write) : write();
+    public static Task<T> InSpanAsync<T>(string name, Func<Task<T>> write) =>
+        Activities.HasListeners() ? TracedAsync(name, write) : write();
 
     private static async Task<T> TracedAsync<T>(string name, Func<Task<T>> write)
     {

@@ -21,7 +21,8 @@ internal sealed class AuthenticatedCache(ILogStore store, byte[] key)
     /// <summary>The same for a value that may run to megabytes, and that every process reads as it starts.</summary>
     public ReadOnlyMemory<byte>? ReadLarge(string name) => Authentic(name, FastTag);
 
-    public void WriteLarge(string name, ReadOnlySpan<byte> content) => store.WriteCache(name, [.. FastTag(name, content), .. content]);
+    public void WriteLarge(string name, ReadOnlySpan<byte> content) =>
+        store.WriteCache(name, [.. FastTag(name, content), .. content]);
 
     private static byte[] Hex(byte[] mac) => Encoding.ASCII.GetBytes(Convert.ToHexStringLower(mac));
 

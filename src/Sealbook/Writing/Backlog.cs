@@ -20,7 +20,8 @@ internal sealed class Backlog(LogSite site, Func<Task> retry, Action<DegradedEve
         _held.HoldOutcome(outcome.Id, new Held(outcome, Intent: null), outcome.ToFlatJson(), cause);
 
     /// <summary>Holds a read-only intent, if the log is degraded and there is room for its outcome too.</summary>
-    public bool TryHoldIntent(Entry intent) => _held.TryHoldIntent(intent.Draft.Id, new Held(intent.Draft, intent), intent.Draft.ToFlatJson());
+    public bool TryHoldIntent(Entry intent) =>
+        _held.TryHoldIntent(intent.Draft.Id, new Held(intent.Draft, intent), intent.Draft.ToFlatJson());
 
     public void AddTo(Commit commit)
     {

@@ -18,7 +18,9 @@ internal sealed record Caller(string Via)
     /// <exception cref="AuditException">The log knows the operation as another token's.</exception>
     public void RequireOwnerOf(string id, LogState state)
     {
-        var isAnothers = state.Open.Find(id) is { } open ? open.Via != Via : state.Guard.Closed.Find(id) is { Via: { } via } && via != Via;
+        var isAnothers = state.Open.Find(id) is { } open
+            ? open.Via != Via
+            : state.Guard.Closed.Find(id) is { Via: { } via } && via != Via;
         if (isAnothers && !OwnsEveryOperation)
         {
             throw new AuditException(ErrorCodes.Forbidden, $"operation {id} was not begun with this token");

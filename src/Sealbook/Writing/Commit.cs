@@ -70,7 +70,9 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
     /// <summary>Closes what has run out of time, for a commit that decides nothing else.</summary>
     public void Sweep() => GuardUnder(Policies!.Current);
 
-    /// <summary>Runs one request's step, with the caller's mark on what it adds. What has run out of time is nobody's doing.</summary>
+    /// <summary>
+    /// Runs one request's step, with the caller's mark on what it adds. What has run out of time is nobody's doing.
+    /// </summary>
     public T ComposeFor<T>(Caller? caller, Func<Commit, T> compose)
     {
         caller?.Check?.Invoke(this);
@@ -117,7 +119,8 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
             return Write(draft, closes.Type, closes.Keep || draft.Keep, closes.Seq);
         }
 
-        return Write(draft, draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."), draft.Keep, of: null);
+        return Write(
+            draft, draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."), draft.Keep, of: null);
     }
 
     private RecordLink Write(Draft draft, string type, bool keep, long? of)

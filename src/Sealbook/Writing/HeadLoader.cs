@@ -105,7 +105,8 @@ internal sealed class HeadLoader(KnownLog known, AuthenticatedCache cache, Advic
 
             if (opening.Format != SegmentOpening.CurrentFormat)
             {
-                throw AuditException.WriteFailed($"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
+                throw AuditException.WriteFailed(
+                    $"the log has format {opening.Format}, which this version cannot write; upgrade Sealbook");
             }
 
             return head;

@@ -18,12 +18,14 @@ internal sealed record Inheritance(Holds Holds, long SessionKeys)
     /// <summary>Null when nothing of the old log can be read.</summary>
     public static Inheritance? Find(LogSite site, IStoreWriter store, KnownLog? known)
     {
-        var cached = Attempt(() => known is null ? null : HeadLoader.ReadCached(new AuthenticatedCache(site.Store, known.CacheKey)));
+        var cached = Attempt(
+            () => known is null ? null : HeadLoader.ReadCached(new AuthenticatedCache(site.Store, known.CacheKey)));
         var folded = Attempt(() => Fold(store));
 
         // The cache lags, so it counts only where records are missing from the end.
         var isCut = folded is null || cached?.Size > folded.Size;
-        GuardState[] states = [.. new[] { folded?.State, isCut ? cached?.State : null }.OfType<LogState>().Select(state => state.Guard)];
+        GuardState[] states =
+            [.. new[] { folded?.State, isCut ? cached?.State : null }.OfType<LogState>().Select(state => state.Guard)];
         if (states.Length == 0)
         {
             return null;

@@ -41,7 +41,8 @@ internal sealed class LogRepair(LogSite site)
         });
         if (inherited is null)
         {
-            site.Warn("nothing of the old log could be read: pause its tools and create its session keys again before you resume");
+            site.Warn(
+                "nothing of the old log could be read: pause its tools and create its session keys again before you resume");
         }
 
         return movedTo;

@@ -46,7 +46,8 @@ internal sealed class LogState
     /// <summary>Writes it whole, as a segment carries it, or for the cache with the rows of its tables apart.</summary>
     public JsonBuffer WriteTo(JsonBuffer json, JsonBuffer? cachedRows = null)
     {
-        Clock.WriteMembers(json.StartObject()).Add("settingsHash", SettingsHash).AddObject("retention", Retention, PolicyHistory.Write);
+        Clock.WriteMembers(json.StartObject()).Add("settingsHash", SettingsHash)
+            .AddObject("retention", Retention, PolicyHistory.Write);
         Server.WriteMembers(json);
         return Guard.WriteMembers(json, cachedRows).EndObject();
     }

@@ -48,7 +48,8 @@ public sealed class EntranceTests : Guard.GuardedLog
     [Fact]
     public async Task A_writer_that_knows_nothing_of_tokens_carries_them_into_the_next_segment()
     {
-        await Log.Committer.SubmitAsync(commit => commit.Add(Draft.Own("guard.log_added", commit.Now, json => json.Add("name", "eu"))));
+        await Log.Committer.SubmitAsync(
+            commit => commit.Add(Draft.Own("guard.log_added", commit.Now, json => json.Add("name", "eu"))));
 
         await Log.RotateAsync();
         Reopen();
@@ -56,6 +57,7 @@ public sealed class EntranceTests : Guard.GuardedLog
         await Log.RotateAsync();
 
         Assert.Contains("\"name\":\"eu\"", All("log.segment")[^1].At("body.params.state.accessSince"));
-        Assert.DoesNotContain(typeof(Commit).Assembly.GetTypes(), type => type.Name is "AccessBook" or "Credential" or "Cosigner");
+        Assert.DoesNotContain(
+            typeof(Commit).Assembly.GetTypes(), type => type.Name is "AccessBook" or "Credential" or "Cosigner");
     }
 }

@@ -32,7 +32,8 @@ public sealed partial class FloorTests
     private static List<string> ReadDrawing()
     {
         var page = File.ReadAllText(Path.Combine(Repository.Root, "docs", "architecture.md"));
-        return [.. FloorLine().Matches(page).SelectMany(floor => floor.Groups[1].Value.Split(" > ", StringSplitOptions.TrimEntries))];
+        var floors = FloorLine().Matches(page).Select(floor => floor.Groups[1].Value);
+        return [.. floors.SelectMany(floor => floor.Split(" > ", StringSplitOptions.TrimEntries))];
     }
 
     [GeneratedRegex(@"^floor \d +│ ([^│]+)│", RegexOptions.Multiline)]

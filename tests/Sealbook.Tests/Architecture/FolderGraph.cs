@@ -54,7 +54,8 @@ internal static partial class FolderGraph
     private static string? FolderOf(Type type) =>
         FolderOfType.GetValueOrDefault($"{Outermost(type).Namespace}.{Outermost(type).Name.Split('`')[0]}");
 
-    private static IEnumerable<MethodBase> MethodsOf(Type type) => [.. type.GetMethods(Declared), .. type.GetConstructors(Declared)];
+    private static IEnumerable<MethodBase> MethodsOf(Type type) =>
+        [.. type.GetMethods(Declared), .. type.GetConstructors(Declared)];
 
     private static IEnumerable<Type> TypesUsedBy(Type type) =>
     [
@@ -74,7 +75,8 @@ internal static partial class FolderGraph
         _ => [],
     };
 
-    private static IEnumerable<Type> ParametersOf(MethodBase method) => method.GetParameters().Select(given => given.ParameterType);
+    private static IEnumerable<Type> ParametersOf(MethodBase method) =>
+        method.GetParameters().Select(given => given.ParameterType);
 
     private static IEnumerable<Type> WithParts(Type type) => type switch
     {
@@ -134,6 +136,7 @@ internal static partial class FolderGraph
     private static partial Regex NamespaceLine();
 
     [GeneratedRegex(
-        @"^(?:public|internal) (?:\w+ )*?(?:record struct|class|struct|record|enum|interface|delegate \S+) (\w+)", RegexOptions.Multiline)]
+        @"^(?:public|internal) (?:\w+ )*?(?:record struct|class|struct|record|enum|interface|delegate \S+) (\w+)",
+        RegexOptions.Multiline)]
     private static partial Regex TypeLine();
 }

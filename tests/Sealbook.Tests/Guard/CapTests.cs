@@ -63,7 +63,8 @@ public sealed class CapTests : GuardedLog
     {
         var first = await Admit(new ToolCall("first"));
 
-        await Log.AppendAsync(Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, GuardState.MaxOpenOperations));
+        await Log.AppendAsync(
+            Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, GuardState.MaxOpenOperations));
 
         await Fails(ErrorCodes.OperationNotOpen, () => Log.FinishAsync(first, new AuditEvent()));
         Assert.Contains("open-operations", Assert.Single((await Guard.GetStatusAsync()).Warnings));
@@ -103,7 +104,8 @@ public sealed class CapTests : GuardedLog
         List<Grant?> grants = [];
         for (var i = 0; i < 10; i++)
         {
-            grants.Add(await Guard.ApproveAsync(await Admit(new ToolCall($"{i}{LongName}") { Tier = Tier.Two }), "ana", ApprovalScope.Always));
+            var id = await Admit(new ToolCall($"{i}{LongName}") { Tier = Tier.Two });
+            grants.Add(await Guard.ApproveAsync(id, "ana", ApprovalScope.Always));
         }
 
         Assert.Equal([.. Enumerable.Repeat(true, 9), false], grants.Select(grant => grant is not null));
@@ -113,7 +115,10 @@ public sealed class CapTests : GuardedLog
     [Fact]
     public async Task Live_keys_refuse_at_their_cap_and_ended_ones_are_forgotten_but_never_used_again()
     {
-        var terms = new SessionKeyOptions { AllowedContracts = [.. Enumerable.Range(0, 100).Select(i => $"{i}{LongName[..120]}")] };
+        var terms = new SessionKeyOptions
+        {
+            AllowedContracts = [.. Enumerable.Range(0, 100).Select(i => $"{i}{LongName[..120]}")],
+        };
         var created = 0;
         while (await Record.ExceptionAsync(() => CreateKey(terms with { Id = $"k{created}" })) is null)
         {
@@ -177,7 +182,8 @@ public sealed class CapTests : GuardedLog
         var status = await Guard.GetStatusAsync();
         Assert.Equal((600, "rm"), (status.Keys.Single().DailySpentUsd, status.Pauses.Single().Tool));
         var open = await Log.Committer.SubmitAsync(commit => commit.State.Open.Count);
-        Assert.Equal(600 - open, File.ReadLines(Home.ActiveFile).Count(line => line.Contains("\"of\":", StringComparison.Ordinal)));
+        Assert.Equal(
+            600 - open, File.ReadLines(Home.ActiveFile).Count(line => line.Contains("\"of\":", StringComparison.Ordinal)));
         Assert.Contains("too large to carry on", Assert.Single(status.Warnings));
         await Guard.StopAsync("ana");
         Home.AssertIntact();
@@ -200,8 +206,17 @@ public sealed class CapTests : GuardedLog
     public async Task Every_table_is_at_most_as_large_as_it_reckons()
     {
         Configure("""rules = [{ name = "watch", when = { result = "failure" }, count = 9, per = "user" }]""");
-        await CreateKey(new() { PublicKey = "0xabc", MaxBalance = "1 ETH", AllowedContracts = ["0xA"], MaxUses = 9, ChainId = 1 });
-        var call = new ToolCall("say \"\u0001\"") { Server = "服务", User = "u", Session = "s", Tier = Tier.Two, SessionKey = "k", AmountUsd = 1.5m };
+        await CreateKey(
+            new() { PublicKey = "0xabc", MaxBalance = "1 ETH", AllowedContracts = ["0xA"], MaxUses = 9, ChainId = 1 });
+        var call = new ToolCall("say \"\u0001\"")
+        {
+            Server = "服务",
+            User = "u",
+            Session = "s",
+            Tier = Tier.Two,
+            SessionKey = "k",
+            AmountUsd = 1.5m,
+        };
         var hook = new BeginOptions { Hook = new("s", "agent", "call", "shape", "route") };
         await Guard.DenyAsync((await Log.Port.BeginAsync(call, hook, default)).Intent.Id, "ana", "no");
         await Admit(call);

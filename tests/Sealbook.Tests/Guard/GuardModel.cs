@@ -1,6 +1,8 @@
 namespace Sealbook.Tests.Guard;
 
-/// <summary>What docs/guard.md says of keys, counts and holds under <see cref="Settings"/>, as plainly as it can be said.</summary>
+/// <summary>
+/// What docs/guard.md says of keys, counts and holds under <see cref="Settings"/>, as plainly as it can be said.
+/// </summary>
 internal sealed class GuardModel(Func<DateTimeOffset> now)
 {
     public const string Settings = """

@@ -2,7 +2,9 @@ using Sealbook.Guard;
 
 namespace Sealbook.Tests.Guard;
 
-/// <summary>Random histories of calls, outcomes, restarts and rotations, checked at every step against <see cref="GuardModel"/>.</summary>
+/// <summary>
+/// Random histories of calls, outcomes, restarts and rotations, checked at every step against <see cref="GuardModel"/>.
+/// </summary>
 public sealed class GuardModelTests : GuardedLog
 {
     private readonly List<GuardModel.Call> _calls = [];

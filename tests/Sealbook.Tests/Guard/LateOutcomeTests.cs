@@ -94,7 +94,8 @@ public sealed class LateOutcomeTests : GuardedLog
     [InlineData("paused", null)]
     [InlineData("waiting", "call-1")]
     [InlineData("unanswered", null)]
-    public async Task A_call_that_its_host_ran_without_leave_is_a_violation_that_is_kept_notified_and_counted(string tool, string? callId)
+    public async Task A_call_that_its_host_ran_without_leave_is_a_violation_that_is_kept_notified_and_counted(
+        string tool, string? callId)
     {
         Configure("""
             retention.keep_forever = []

@@ -40,8 +40,10 @@ public sealed class LiveSettingsTests : GuardedLog
         await other.BeginAsync(Remove);
         await Refused(ErrorCodes.ToolDenied, Remove);
 
-        var (strict, loose) = (Only("log.created").At("body.params.settingsHash")!, Only("log.settings").At("body.params.settingsHash")!);
-        Assert.Equal([strict[..12], loose[..12], strict[..12]], Home.Events.Select(record => record.At("settings")).OfType<string>());
+        var (strict, loose) =
+            (Only("log.created").At("body.params.settingsHash")!, Only("log.settings").At("body.params.settingsHash")!);
+        Assert.Equal(
+            [strict[..12], loose[..12], strict[..12]], Home.Events.Select(record => record.At("settings")).OfType<string>());
     }
 
     [Fact]

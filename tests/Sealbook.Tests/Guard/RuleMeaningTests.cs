@@ -126,7 +126,8 @@ public sealed class RuleMeaningTests : GuardedLog
     public async Task A_grant_never_covers_a_call_above_its_threshold_whatever_tier_it_declares()
     {
         Configure("""tools = [{ match = "pay", amount_usd = "params.usd", escalate_above_usd = 50, escalate_to = 2 }]""");
-        await Guard.ApproveAsync(await Admit(new ToolCall("pay", new { usd = 1 }) { Tier = Tier.Two }), "ana", ApprovalScope.Always);
+        await Guard.ApproveAsync(
+            await Admit(new ToolCall("pay", new { usd = 1 }) { Tier = Tier.Two }), "ana", ApprovalScope.Always);
 
         await Run(new ToolCall("pay", new { usd = 2 }) { Tier = Tier.Two });
         await Ask(new ToolCall("pay", new { usd = 1_000_000 }) { Tier = Tier.Two });

@@ -159,7 +159,8 @@ public sealed class SpendingTests : GuardedLog
         await Admit(Spend(30));
         var (_, begun) = await Ask(Spend(50, tier: Tier.Two));
 
-        await Log.AppendAsync(Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, GuardState.MaxOpenOperations));
+        await Log.AppendAsync(
+            Enumerable.Repeat(new AuditEvent("x") { Result = AuditResult.Pending }, GuardState.MaxOpenOperations));
 
         await Fails(ErrorCodes.OperationNotOpen, () => begun);
         Assert.Equal((30, 1), ((await Key()).DailySpentUsd, (await Key()).TotalUses));

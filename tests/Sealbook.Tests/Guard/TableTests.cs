@@ -29,11 +29,13 @@ public sealed class TableTests
                     break;
                 case 7:
                     var digit = row.Text[2..3];
-                    Assert.Equal(InOrder(model, other => other.Text == row.Text), table.Search(digit, other => other.Text == row.Text));
+                    Assert.Equal(
+                        InOrder(model, other => other.Text == row.Text), table.Search(digit, other => other.Text == row.Text));
                     break;
                 case 8:
                     var now = TestLog.Day1.AddMinutes(random.Next(8));
-                    Assert.Equal(InOrder(model, other => other.Time <= now).Count(due => model.Remove(due.Id)), table.Expire(now));
+                    Assert.Equal(
+                        InOrder(model, other => other.Time <= now).Count(due => model.Remove(due.Id)), table.Expire(now));
                     break;
                 case 9:
                     table = ThroughCache(table);

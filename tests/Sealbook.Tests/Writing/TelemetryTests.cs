@@ -24,7 +24,8 @@ public sealed class TelemetryTests : GuardedLog
     public async Task A_containers_logger_gets_warnings_refusals_and_what_could_not_be_written()
     {
         var logged = new Logged();
-        await using var services = new ServiceCollection().AddSingleton<ILoggerFactory>(logged).AddSealbook(Home.Folder, options =>
+        await using var services = new ServiceCollection().AddSingleton<ILoggerFactory>(logged)
+            .AddSealbook(Home.Folder, options =>
         {
             var own = Home.Options();
             (options.Settings, options.Disk, options.Diagnostics) = (own.Settings, own.Disk, own.Diagnostics);
@@ -61,13 +62,18 @@ public sealed class TelemetryTests : GuardedLog
 
         Assert.Equal(
             [
-                "sealbook.commit.duration 3", "sealbook.commit.failures 1", "sealbook.decisions allowed 1", "sealbook.decisions held 1",
+                "sealbook.commit.duration 3",
+                "sealbook.commit.failures 1",
+                "sealbook.decisions allowed 1",
+                "sealbook.decisions held 1",
                 "sealbook.decisions refused TOOL_DENIED 1", "sealbook.records 5", "sealbook.unwritten 1",
             ],
-            sums.Where(sum => sum.Key.StartsWith("sealbook.", StringComparison.Ordinal)).Select(sum => $"{sum.Key} {sum.Value}").Order());
+            sums.Where(sum => sum.Key.StartsWith("sealbook.", StringComparison.Ordinal)).Select(sum => $"{sum.Key} {sum.Value}")
+                .Order());
 
         void Add(Instrument instrument, double value, ReadOnlySpan<KeyValuePair<string, object?>> tags) =>
-            sums.AddOrUpdate(string.Join(' ', [instrument.Name, .. tags.ToArray().Select(tag => tag.Value)]), value, (_, sum) => sum + value);
+            sums.AddOrUpdate(
+                string.Join(' ', [instrument.Name, .. tags.ToArray().Select(tag => tag.Value)]), value, (_, sum) => sum + value);
     }
 
     [Fact]
@@ -87,7 +93,8 @@ public sealed class TelemetryTests : GuardedLog
         await Log.AppendAsync(new ToolCall("ls"));
         var refusal = await Refused(ErrorCodes.ToolDenied, new ToolCall("rm"));
 
-        Assert.Equal(["sealbook.begin", "sealbook.finish", "sealbook.append", "sealbook.begin"], spans.Select(span => span.OperationName));
+        Assert.Equal(
+            ["sealbook.begin", "sealbook.finish", "sealbook.append", "sealbook.begin"], spans.Select(span => span.OperationName));
         Assert.All(spans, span => Assert.Equal(request.SpanId, span.ParentSpanId));
         Assert.Equal(request.TraceId.ToHexString(), Home.Events[0].At("trace"));
         Assert.Equal(
@@ -99,9 +106,11 @@ public sealed class TelemetryTests : GuardedLog
     {
         public ConcurrentQueue<(string Kind, string Message)> Entries { get; } = [];
 
-        public ILogger CreateLogger(string categoryName) => categoryName == "Sealbook" ? this : throw new ArgumentException(categoryName);
+        public ILogger CreateLogger(string categoryName) =>
+            categoryName == "Sealbook" ? this : throw new ArgumentException(categoryName);
 
-        public void Log<T>(LogLevel logLevel, EventId eventId, T state, Exception? exception, Func<T, Exception?, string> formatter) =>
+        public void Log<T>(
+            LogLevel logLevel, EventId eventId, T state, Exception? exception, Func<T, Exception?, string> formatter) =>
             Entries.Enqueue(($"{logLevel} {eventId.Name}", formatter(state, exception)));
 
         public bool IsEnabled(LogLevel logLevel) => true;

@@ -65,5 +65,6 @@ internal static class ApprovalCommands
             : "Approved once only: `sealbook approvals` shows which scopes an operation can have.";
     }
 
-    private static Argument<string> OperationId() => new("id") { Description = "The id that approvals printed, or the start of it" };
+    private static Argument<string> OperationId() =>
+        new("id") { Description = "The id that approvals printed, or the start of it" };
 }

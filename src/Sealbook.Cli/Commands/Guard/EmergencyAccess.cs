@@ -17,7 +17,8 @@ internal static class EmergencyAccess
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound && creates)
         {
-            Messages.Warning("there was no log, so this starts one; if the agent writes to another, give --dir, --store or --server");
+            Messages.Warning(
+                "there was no log, so this starts one; if the agent writes to another, give --dir, --store or --server");
             return parsed.OpenWriter();
         }
         catch (AuditException error) when (error.Code == ErrorCodes.SettingsInvalid)

@@ -38,7 +38,9 @@ internal static class GuardCommands
                 throw AuditException.Invalid("a server records the name of the token, so it takes no --by");
             }
 
-            using var log = isUrgent ? EmergencyAccess.Open(parsed, creates) : parsed.OpenWriter(new WriterPurpose { Creates = creates });
+            using var log = isUrgent
+                ? EmergencyAccess.Open(parsed, creates)
+                : parsed.OpenWriter(new WriterPurpose { Creates = creates });
             var done = action(parsed, log.Guard, parsed.GetValue(by) ?? Account.Operator);
             if (asJson)
             {

@@ -108,7 +108,8 @@ internal sealed class HookProcess(string[] args, List<string> operands)
         using var wait = new SignalledWait();
         try
         {
-            call.RecordAsync(stage, () => _log ??= Open(parsed, stage.IsToolEnd()), new(lapse, wait.Start, wait.Withdrawn)).Await();
+            var terms = new HookWait(lapse, wait.Start, wait.Withdrawn);
+            call.RecordAsync(stage, () => _log ??= Open(parsed, stage.IsToolEnd()), terms).Await();
         }
         catch (OperationCanceledException) when (wait.Withdrawn.IsCancellationRequested)
         {

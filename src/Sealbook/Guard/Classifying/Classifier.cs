@@ -16,7 +16,8 @@ internal readonly record struct Classified(AuditEvent Item, Capture? Capture, Ca
 /// <summary>The part of a decision that needs no state, so that it is made on the caller's thread.</summary>
 internal sealed class Classifier(AuditSettings settings, RuleBook rules, KeyedHasher hasher, Action<string> warn)
 {
-    public Classified Classify(AuditEvent given, string type, AuditResult result, Level? hint = null, Func<string?>? workspace = null)
+    public Classified Classify(
+        AuditEvent given, string type, AuditResult result, Level? hint = null, Func<string?>? workspace = null)
     {
         if (given.Source is not null)
         {
@@ -31,7 +32,8 @@ internal sealed class Classifier(AuditSettings settings, RuleBook rules, KeyedHa
         var contracts = verdict.Contracts();
         var counters = CountersOf(item, type, result, verdict.EffectiveTier);
         var endsSession = type is "session.ended" or "session.killed" ? HashOf("session", item.Session) : null;
-        var concernsGuard = isIntent || counters.Count + contracts.Length > 0 || item.SessionKey is not null || endsSession is not null;
+        var concernsGuard = isIntent || counters.Count + contracts.Length > 0 || item.SessionKey is not null
+            || endsSession is not null;
         if (!concernsGuard)
         {
             return new Classified(item, verdict.Rule?.Capture, null);
@@ -117,14 +119,16 @@ internal sealed class Classifier(AuditSettings settings, RuleBook rules, KeyedHa
     // Redaction makes many names one, so no grant rests on a name that a client has hidden.
     private GrantCoverage? CoverageOf(AuditEvent item, string type, string? workspace)
     {
-        var subject = Payload.Of(json => json.Add("type", type).Add("server", item.Server).Add("tool", item.Tool).Add("user", item.User));
+        var subject = Payload.Of(
+            json => json.Add("type", type).Add("server", item.Server).Add("tool", item.Tool).Add("user", item.User));
         if (Glob.IsPartlyHidden(subject.ToString()))
         {
             return null;
         }
 
         var session = Glob.IsPartlyHidden(item.Session) ? null : item.Session;
-        return new GrantCoverage(HashOf("subject", subject.ToString())!, HashOf("session", session), HashOf("workspace", workspace));
+        return new GrantCoverage(
+            HashOf("subject", subject.ToString())!, HashOf("session", session), HashOf("workspace", workspace));
     }
 
     private string? HashOf(string kind, string? value) =>

@@ -48,7 +48,8 @@ internal sealed record Rule(string Name, RuleAction Action)
             return Count == 1 ? "a confirmation was refused" : $"{Count} confirmations in a row were refused";
         }
 
-        var conditions = string.Join(" and ", Before.Concat(After).Select(condition => $"{condition.Info.Name} {condition.Text}"));
+        var conditions = string.Join(
+            " and ", Before.Concat(After).Select(condition => $"{condition.Info.Name} {condition.Text}"));
         var matches = conditions.Length > 0 ? $"with {conditions}" : "that the rule matches";
         return Count == 1 ? $"a call {matches}" : $"{Count} calls {matches} within {Duration.Format(Within)}";
     }

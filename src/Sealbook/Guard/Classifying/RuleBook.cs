@@ -70,7 +70,8 @@ internal sealed class RuleBook
 
     private static Rule Compile(GuardRule given)
     {
-        var rule = Array.Find(BuiltIn, known => Changes(given, known)) ?? new Rule(given.Name, RuleAction.Notify) { Counts = true };
+        var rule = Array.Find(BuiltIn, known => Changes(given, known))
+            ?? new Rule(given.Name, RuleAction.Notify) { Counts = true };
         if (given.Conditions() is { } conditions)
         {
             rule = rule with

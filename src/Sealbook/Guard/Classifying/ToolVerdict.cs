@@ -3,7 +3,9 @@ using Sealbook.Settings;
 
 namespace Sealbook.Guard.Classifying;
 
-/// <summary>What the <c>[[tools]]</c> rules make of one call. Where the caller and the rule differ, the stricter counts.</summary>
+/// <summary>
+/// What the <c>[[tools]]</c> rules make of one call. Where the caller and the rule differ, the stricter counts.
+/// </summary>
 internal readonly struct ToolVerdict
 {
     private static readonly Refusal Denied = new(ErrorCodes.ToolDenied, "the settings deny its tool");

@@ -19,7 +19,9 @@ internal readonly record struct Balance(double Amount, string Unit)
             return $"the reported balance {reported} cannot be compared with the session key's maximum of {most}";
         }
 
-        return balance.Amount > limit.Amount ? $"the reported balance {reported} is over the session key's maximum of {most}" : null;
+        return balance.Amount > limit.Amount
+            ? $"the reported balance {reported} is over the session key's maximum of {most}"
+            : null;
     }
 
     // Amounts in wei are too long for a decimal, and an alert needs no more than fifteen digits.
@@ -28,10 +30,13 @@ internal readonly record struct Balance(double Amount, string Unit)
         text = text.Trim().TrimStart('$');
         var unit = text[text.AsSpan().TrimEnd(Letters).Length..];
         var number = text.AsSpan(..^unit.Length);
-        return double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var amount) ? new(amount, unit) : null;
+        return double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var amount)
+            ? new(amount, unit)
+            : null;
     }
 
     private static ReadOnlySpan<char> Letters => "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
-    private bool HasUnitOf(Balance other) => Unit == "" || other.Unit == "" || Unit.Equals(other.Unit, StringComparison.OrdinalIgnoreCase);
+    private bool HasUnitOf(Balance other) =>
+        Unit == "" || other.Unit == "" || Unit.Equals(other.Unit, StringComparison.OrdinalIgnoreCase);
 }

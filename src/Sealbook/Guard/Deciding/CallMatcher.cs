@@ -28,7 +28,9 @@ internal sealed class CallMatcher(GuardState state, DateTimeOffset now, Pairing 
 
     private List<ClosedOperation> ClosedAlike => field ??= [.. state.Closed.Search(pair.Shape, other => other.Resembles(pair))];
 
-    /// <summary>The operation that another delivery of the same call began, if joining it spares this one none of its checks.</summary>
+    /// <summary>
+    /// The operation that another delivery of the same call began, if joining it spares this one none of its checks.
+    /// </summary>
     public OpenOperation? FindTwin(Call call) => OpenAlike.Find(open => IsSameCall(open) && Covers(open, call));
 
     /// <summary>The same call, if it has just been refused through another hook.</summary>

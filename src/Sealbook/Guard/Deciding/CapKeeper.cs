@@ -8,7 +8,9 @@ using Sealbook.Settings;
 
 namespace Sealbook.Guard.Deciding;
 
-/// <summary>Makes room in the tables that callers can fill, and records what it gives up. The others refuse at their caps.</summary>
+/// <summary>
+/// Makes room in the tables that callers can fill, and records what it gives up. The others refuse at their caps.
+/// </summary>
 internal sealed class CapKeeper(GuardLog log, Outcomes outcomes)
 {
     public const string TooManyOpen = "too many operations were open";
@@ -35,7 +37,9 @@ internal sealed class CapKeeper(GuardLog log, Outcomes outcomes)
 
         while (State.Closed.Unheard.IsFull)
         {
-            ForgetOldest(State.Closed.Unheard, "refused or abandoned operations were forgotten, so a late outcome cannot be traced to them");
+            ForgetOldest(
+                State.Closed.Unheard,
+                "refused or abandoned operations were forgotten, so a late outcome cannot be traced to them");
         }
 
         while (State.Keys.Ended.IsFull)
@@ -55,8 +59,10 @@ internal sealed class CapKeeper(GuardLog log, Outcomes outcomes)
         where T : class
     {
         var count = ShareOf(table.Count, parts: 10);
-        var oldest = table.Values.Select(operationOf).ToList().Select(id => State.Open.Find(id)!).OrderBy(open => open.Seq).Take(count).ToList();
-        log.NoteRoomMade(table.Cap, $"{TooManyOpen}, so the oldest {count:N0} were closed as unknown", json => json.Add("closed", count));
+        var ids = table.Values.Select(operationOf).ToList();
+        var oldest = ids.Select(id => State.Open.Find(id)!).OrderBy(open => open.Seq).Take(count).ToList();
+        log.NoteRoomMade(
+            table.Cap, $"{TooManyOpen}, so the oldest {count:N0} were closed as unknown", json => json.Add("closed", count));
         outcomes.Abandon(oldest, TooManyOpen);
     }
 

@@ -15,7 +15,8 @@ internal sealed record Cause(string? Id = null, string? Key = null, string? Tool
 {
     public static Cause None { get; } = new();
 
-    public static Cause Of(Reservation reservation) => new(reservation.Operation, reservation.Key, reservation.Tool, reservation.Server);
+    public static Cause Of(Reservation reservation) =>
+        new(reservation.Operation, reservation.Key, reservation.Tool, reservation.Server);
 
     public static Cause Of(Entry entry, KeyLedger keys) =>
         new(entry.Draft.Id, keys.Find(entry.Call?.Key)?.Id, entry.StoredTool, entry.StoredServer);

@@ -8,7 +8,9 @@ using Sealbook.Settings;
 
 namespace Sealbook.Guard.Deciding;
 
-/// <summary>Confirmations, from the request to the moment when the waiter may go ahead, and the grants that stand in for them.</summary>
+/// <summary>
+/// Confirmations, from the request to the moment when the waiter may go ahead, and the grants that stand in for them.
+/// </summary>
 internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounter counter, Spending spending, RuleEnforcer rules)
 {
     private static readonly TimeSpan SessionGrantLasts = TimeSpan.FromDays(1);
@@ -37,7 +39,8 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
         var call = intent.Call!;
         var item = intent.Draft.ToEvent();
         var patience = timeout < log.Settings.ConfirmTimeout ? timeout.Value : log.Settings.ConfirmTimeout;
-        var request = new Request(intent.Draft.Id, link, call.Tier!.Value, log.Now, Timestamp.Truncate(log.Now + patience), call.Coverage)
+        var request = new Request(
+            intent.Draft.Id, link, call.Tier!.Value, log.Now, Timestamp.Truncate(log.Now + patience), call.Coverage)
         {
             IsRead = call.IsRead,
         };
@@ -54,7 +57,9 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
         };
     }
 
-    /// <summary>Says whether an operation may run now, from any process. If it still waits, <paramref name="giveUp"/> closes it.</summary>
+    /// <summary>
+    /// Says whether an operation may run now, from any process. If it still waits, <paramref name="giveUp"/> closes it.
+    /// </summary>
     /// <exception cref="AuditException">The action must not run.</exception>
     public Admission Resolve(string id, Refusal? giveUp = null)
     {
@@ -115,7 +120,8 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
 
         var given = covers is null ? ApprovalScope.Once : scope;
         var head = Cause.Of(reservation).ToHead(actor).With(Member.Authorization, Authorization.ByApproval(actor.Name));
-        var answer = log.Record(EventTypes.ApprovalGranted, head, actor, json => json.Add("channel", channel.Word()).Add("scope", given.Word()));
+        var answer = log.Record(
+            EventTypes.ApprovalGranted, head, actor, json => json.Add("channel", channel.Word()).Add("scope", given.Word()));
         log.Add(counter.CountAnswer(reservation, isApproved: true).On(answer));
         if (covers is null)
         {
@@ -127,7 +133,10 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
             return existing;
         }
 
-        var grant = new Grant(Draft.NewId(log.Now), scope, covers, reservation.Tool!, actor.Name, log.Now) { ExpiresAt = log.Now + Lasts(scope) };
+        var grant = new Grant(Draft.NewId(log.Now), scope, covers, reservation.Tool!, actor.Name, log.Now)
+        {
+            ExpiresAt = log.Now + Lasts(scope),
+        };
         head = head.With(Member.Authorization, Authorization.ByApproval(actor.Name, answer.Id));
         log.Add(log.Policy.Drafter.Own(EventTypes.GrantCreated, head, AuditResult.Success, json => Grant.Write(grant, json)));
         return grant;
@@ -139,10 +148,15 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
         var cause = Cause.Of(reservation);
         var note = counter.CountAnswer(reservation, isApproved: false);
         var answer = log.Record(
-            EventTypes.ApprovalDenied, cause.ToHead(actor, reason), actor, json => json.Add("channel", channel.Word()), AuditResult.Denied);
+            EventTypes.ApprovalDenied,
+            cause.ToHead(actor, reason),
+            actor,
+            json => json.Add("channel", channel.Word()),
+            AuditResult.Denied);
         log.Add(note.On(answer));
 
-        var refusal = new Refusal(ErrorCodes.ApprovalDenied, reason is null ? $"{actor.Name} denied it" : $"{actor.Name} denied it: {reason}");
+        var refusal = new Refusal(
+            ErrorCodes.ApprovalDenied, reason is null ? $"{actor.Name} denied it" : $"{actor.Name} denied it: {reason}");
         outcomes.Refuse(State.Open.Find(id)!, refusal, new Answer(answer.Id, actor.Name, channel, log.Now));
         rules.FireCounted(note, cause);
     }
@@ -164,7 +178,8 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
             End(grant, Actor.System, "its session ended", causedBy);
         }
 
-        bool IsOfSession(Grant grant) => grant.Scope == ApprovalScope.Session && grant.Covers.EndsWith(session, StringComparison.Ordinal);
+        bool IsOfSession(Grant grant) =>
+            grant.Scope == ApprovalScope.Session && grant.Covers.EndsWith(session, StringComparison.Ordinal);
     }
 
     private static TimeSpan? Lasts(ApprovalScope scope) => scope switch
@@ -202,7 +217,9 @@ internal sealed class Confirmations(GuardLog log, Outcomes outcomes, MatchCounte
             return $"it was refused: {refusal.Reason}";
         }
 
-        return Book.Approved.Find(id)?.Answer is { } answer ? $"{answer.By} has approved it" : "`sealbook approvals` lists those that do";
+        return Book.Approved.Find(id)?.Answer is { } answer
+            ? $"{answer.By} has approved it"
+            : "`sealbook approvals` lists those that do";
     }
 
     private void End(Grant grant, Actor actor, string? reason, string? causedBy = null) => log.Add(log.Record(

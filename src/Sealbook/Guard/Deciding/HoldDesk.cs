@@ -24,7 +24,9 @@ internal sealed class HoldDesk(GuardLog log, OperationCloser closer, KeyDesk key
     /// <summary>What the holds say to an intent. A pause may name its tool as it was given or as it is stored.</summary>
     public static Refusal? RefusalOf(Entry intent, Holds holds) => Refusal.By(holds, intent.Call!.IsRead, PauseOf(intent, holds));
 
-    /// <summary>Returns the ids of the keys that it revoked. What is running learns of it from the state. No cap holds it up.</summary>
+    /// <summary>
+    /// Returns the ids of the keys that it revoked. What is running learns of it from the state. No cap holds it up.
+    /// </summary>
     public List<string> Stop(Actor actor, string? reason, string? causedBy = null)
     {
         var stop = log.Record(EventTypes.Stopped, new Cause(causedBy).ToHead(actor, reason), actor);
@@ -36,7 +38,8 @@ internal sealed class HoldDesk(GuardLog log, OperationCloser closer, KeyDesk key
     }
 
     public void GoReadOnly(Actor rule, string? reason, string? causedBy, string until) =>
-        log.AddNotice(log.Record(EventTypes.ReadOnly, new Cause(causedBy).ToHead(reason: reason), rule, json => json.Add("until", until)));
+        log.AddNotice(
+            log.Record(EventTypes.ReadOnly, new Cause(causedBy).ToHead(reason: reason), rule, json => json.Add("until", until)));
 
     public void Pause(string tool, Actor actor, string? reason, string? causedBy = null)
     {
@@ -64,7 +67,8 @@ internal sealed class HoldDesk(GuardLog log, OperationCloser closer, KeyDesk key
         var isHeld = tool is null ? (Holds.Stop ?? Holds.ReadOnly) is not null : Holds.Pauses.Any(pause => pause.Tool == tool);
         if (isHeld)
         {
-            log.AddNotice(log.Record(EventTypes.Resumed, new Cause(Tool: tool).ToHead(actor), actor, json => json.Add("tool", tool)));
+            log.AddNotice(
+                log.Record(EventTypes.Resumed, new Cause(Tool: tool).ToHead(actor), actor, json => json.Add("tool", tool)));
         }
 
         return isHeld;
@@ -123,6 +127,7 @@ internal sealed class HoldDesk(GuardLog log, OperationCloser closer, KeyDesk key
         }
 
         var isShort = given.Tool.Length + (given.Server?.Length ?? 0) <= LongestMatchedName;
-        return holds.PauseOf(intent.StoredTool, intent.StoredServer) ?? (isShort ? holds.PauseOf(given.Tool, given.Server) : null);
+        return holds.PauseOf(intent.StoredTool, intent.StoredServer)
+            ?? (isShort ? holds.PauseOf(given.Tool, given.Server) : null);
     }
 }

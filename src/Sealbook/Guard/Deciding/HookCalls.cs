@@ -10,7 +10,13 @@ namespace Sealbook.Guard.Deciding;
 
 /// <summary>The events of a coding agent's hooks, which know no operation's id and may hear of one call twice.</summary>
 internal sealed class HookCalls(
-    GuardLog log, Intents intents, PastEvents events, Confirmations confirmations, Outcomes outcomes, LateOutcomes late, RuleEnforcer rules)
+    GuardLog log,
+    Intents intents,
+    PastEvents events,
+    Confirmations confirmations,
+    Outcomes outcomes,
+    LateOutcomes late,
+    RuleEnforcer rules)
 {
     private GuardState State => log.State;
 
@@ -38,7 +44,8 @@ internal sealed class HookCalls(
 
         if (matcher.FindRefusedTwin() is { } refused)
         {
-            refusal ??= refused.Refusal ?? new Refusal(refused.Code ?? ErrorCodes.OperationNotOpen, $"`sealbook show {refused.Id}` says why");
+            refusal ??= refused.Refusal
+                ?? new Refusal(refused.Code ?? ErrorCodes.OperationNotOpen, $"`sealbook show {refused.Id}` says why");
             throw refusal.ToException(new Receipt(-1, refused.Id));
         }
 
@@ -71,7 +78,9 @@ internal sealed class HookCalls(
 
         // Another hook may have rewritten the input after the intent was recorded, so what ran is classified again.
         var type = EventTypes.RequireCallerType(call);
-        Classified? rewritten = intent.Shape == pair.Shape ? null : log.Policy.Classifier.Classify(call, type, AuditResult.Pending);
+        Classified? rewritten = intent.Shape == pair.Shape
+            ? null
+            : log.Policy.Classifier.Classify(call, type, AuditResult.Pending);
         var draft = Paired(DraftOf(id, outcome, rewritten, isInferred: !intent.HasIdOf(pair)), pair);
         var ranUnapproved = !isDenial && State.Approvals.Waiting.Contains(id);
         if (State.Open.Find(id) is not { } open || ranUnapproved)
@@ -93,7 +102,8 @@ internal sealed class HookCalls(
     {
         outcomes.Abandon(State.Open.Search(ended.Session, open => open.Pair is { } pair && IsOver(pair)), reason);
 
-        bool IsOver(Pairing pair) => pair.Session == ended.Session && (pair.Agent == ended.Agent || (withSubagents && ended.Agent is null));
+        bool IsOver(Pairing pair) =>
+            pair.Session == ended.Session && (pair.Agent == ended.Agent || (withSubagents && ended.Agent is null));
     }
 
     private static JsonBuffer AddDetails(AuditEvent item, JsonBuffer json) =>
@@ -107,10 +117,12 @@ internal sealed class HookCalls(
     private Draft DraftOf(string id, AuditEvent outcome, Classified? rewritten, bool isInferred)
     {
         outcome = outcome.With(Member.Details, Payload.Of(json =>
-            AddDetails(outcome, json).Add("pairing", isInferred ? "inferred" : null).AddIfTrue("inputChanged", rewritten is not null)));
+            AddDetails(outcome, json).Add("pairing", isInferred ? "inferred" : null)
+                .AddIfTrue("inputChanged", rewritten is not null)));
         if (rewritten?.Item is { } ran)
         {
-            outcome = outcome.With([(Member.Params, ran.Params), (Member.AmountUsd, ran.AmountUsd), (Member.EffectiveTier, ran.EffectiveTier)]);
+            outcome = outcome.With(
+                [(Member.Params, ran.Params), (Member.AmountUsd, ran.AmountUsd), (Member.EffectiveTier, ran.EffectiveTier)]);
         }
 
         return log.Policy.Drafter.Prepare(outcome, type: null, outcome.Result!.Value, id, rewritten?.Capture);
@@ -137,6 +149,8 @@ internal sealed class HookCalls(
 
         var wasApproved = State.Approvals.Approved.Find(id)?.Tier <= ran.Tier;
         var isGranted = ran.Coverage is not null && State.Reservations.Find(id)?.Grant is not null;
-        return ran.NeedsConfirmation && !wasApproved && !isGranted ? $"{Changed}, to one that needs a Tier {(int)ran.Tier!} confirmation" : null;
+        return ran.NeedsConfirmation && !wasApproved && !isGranted
+            ? $"{Changed}, to one that needs a Tier {(int)ran.Tier!} confirmation"
+            : null;
     }
 }

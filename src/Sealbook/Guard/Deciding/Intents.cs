@@ -73,7 +73,8 @@ internal sealed class Intents(
         var watches = call.Counters.Where(name => !RuleOf(name).CountsIntents).ToList();
 
         // Segments carry the state for ever, so it names a tool only where a later record will.
-        var mayBeRefused = !mayRun || call.NeedsConfirmation || note.Hits.Any(hit => counter.Reached(hit, unrecorded: 1) is not null);
+        var mayBeRefused = !mayRun || call.NeedsConfirmation
+            || note.Hits.Any(hit => counter.Reached(hit, unrecorded: 1) is not null);
         var needsName = mayBeRefused || key is not null || watches.Exists(name => RuleOf(name).Action == RuleAction.PauseTool);
         if (!needsName && watches.Count == 0)
         {

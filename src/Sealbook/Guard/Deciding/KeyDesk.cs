@@ -48,7 +48,12 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
             MaxUses = old.MaxUses,
             Ttl = old.ExpiresAt - old.CreatedAt,
         };
-        var key = terms.ToKey(log.Settings, log.Now) with { Day = spent.Day, DailySpentUsd = spent.DailySpentUsd, LeftDay = spent.LeftDay };
+        var key = terms.ToKey(log.Settings, log.Now) with
+        {
+            Day = spent.Day,
+            DailySpentUsd = spent.DailySpentUsd,
+            LeftDay = spent.LeftDay,
+        };
         return Add(key, actor, Authorization.ByApproval(actor.Name), "operator", replaces: id);
     }
 
@@ -66,7 +71,13 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
         }
     }
 
-    public void End(string id, SessionKeyStatus status, Actor actor, string? reason = null, string? causedBy = null, string? replacedBy = null)
+    public void End(
+        string id,
+        SessionKeyStatus status,
+        Actor actor,
+        string? reason = null,
+        string? causedBy = null,
+        string? replacedBy = null)
     {
         // What waits under it goes first, so that the lifetime totals hold none of its reservations.
         var waiting = log.State.Approvals.Waiting.InOrder.FindAll(request => log.State.Reservations.Find(request.Id)?.Key == id);
@@ -125,9 +136,15 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
     }
 
     private SessionKeyInfo Add(
-        SessionKeyInfo key, Actor actor, Authorization authorization, string approvedVia, string? causedBy = null, string? replaces = null)
+        SessionKeyInfo key,
+        Actor actor,
+        Authorization authorization,
+        string approvedVia,
+        string? causedBy = null,
+        string? replaces = null)
     {
-        var head = new Cause(causedBy, key.Id).ToHead(actor).With([(Member.ChainId, key.ChainId), (Member.Authorization, authorization)]);
+        var head = new Cause(causedBy, key.Id).ToHead(actor)
+            .With([(Member.ChainId, key.ChainId), (Member.Authorization, authorization)]);
         log.AddNotice(log.Record(EventTypes.KeyCreated, head, actor, json => key.WriteTerms(json)
             .Add("approvedVia", approvedVia).Add("replaces", replaces)
             .AddObject("stats", replaces is null ? null : key, SessionKeyInfo.WriteStats)));

@@ -50,7 +50,8 @@ internal sealed class LateOutcomes(GuardLog log, Outcomes outcomes, MatchCounter
         var before = closed?.Reservation ?? new Reservation(outcome.Id);
         before = before with { Key = before.Key ?? State.Keys.Find(outcome.Text(Member.SessionKey))?.Id };
         var record = Attributed(Beside(outcome, log.Now), before, call);
-        var isBypass = closed is { WasBarred: true } && Evidence.ShowsItRan(record.ToEvent(), record.Result, closed.RefusalResult);
+        var isBypass = closed is { WasBarred: true }
+            && Evidence.ShowsItRan(record.ToEvent(), record.Result, closed.RefusalResult);
         if (isBypass)
         {
             record = record.AsViolation();
@@ -112,7 +113,8 @@ internal sealed class LateOutcomes(GuardLog log, Outcomes outcomes, MatchCounter
         {
             if (Evidence.ShowsSpending(spent) && State.Keys.HasEverHadKey)
             {
-                rules.Fire(BuiltInRules.UncountedSpending, cause, "a late outcome reports spending, and no session key is known for it");
+                rules.Fire(
+                    BuiltInRules.UncountedSpending, cause, "a late outcome reports spending, and no session key is known for it");
             }
 
             return;

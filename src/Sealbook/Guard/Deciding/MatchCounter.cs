@@ -8,7 +8,9 @@ using Sealbook.Settings;
 
 namespace Sealbook.Guard.Deciding;
 
-/// <summary>Works out what a record adds to the rules' counts. It adds no record. A rule that this process lacks counts nothing.</summary>
+/// <summary>
+/// Works out what a record adds to the rules' counts. It adds no record. A rule that this process lacks counts nothing.
+/// </summary>
 internal sealed class MatchCounter(GuardLog log)
 {
     // Answers that a caller reports are counted apart, so that it cannot break a row of real refusals by claiming a yes.
@@ -21,7 +23,10 @@ internal sealed class MatchCounter(GuardLog log)
 
     /// <summary>For an answer that the guard itself was given.</summary>
     public GuardNote CountAnswer(Reservation reservation, bool isApproved) =>
-        Count(reservation.Watches, Cause.Of(reservation), new Finding(static _ => false) { Answer = isApproved, IsFirstHand = true });
+        Count(
+            reservation.Watches,
+            Cause.Of(reservation),
+            new Finding(static _ => false) { Answer = isApproved, IsFirstHand = true });
 
     public GuardNote CountOutcome(
         IReadOnlyList<string> watches, Cause cause, AuditEvent outcome, string type, AuditResult result, bool? answer) =>

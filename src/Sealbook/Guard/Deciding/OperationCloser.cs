@@ -17,7 +17,9 @@ internal sealed record Closing(long Seq, Cause Cause, GuardNote Note)
     public bool HasCountedMore { get; init; }
 }
 
-/// <summary>Adds an operation's outcome and settles its reservation. It sets off no rule, so a rule's action can use it.</summary>
+/// <summary>
+/// Adds an operation's outcome and settles its reservation. It sets off no rule, so a rule's action can use it.
+/// </summary>
 internal sealed class OperationCloser(GuardLog log, MatchCounter counter, Spending spending)
 {
     private GuardState State => log.State;
@@ -35,7 +37,11 @@ internal sealed class OperationCloser(GuardLog log, MatchCounter counter, Spendi
         var neverRan = request is { Answer: null } && item.TxHash is null;
         var isReleased = reservation.Usd is not null && (neverRan || Evidence.ShowsNothingSpent(item, outcome.Result));
         var answer = request is null ? Evidence.Answer(item, open.Type, outcome.Result) : null;
-        var note = Count(open, reservation, item, outcome.Result, answer) with { IsReleased = isReleased, IsAbandoned = isAbandoned };
+        var note = Count(open, reservation, item, outcome.Result, answer) with
+        {
+            IsReleased = isReleased,
+            IsAbandoned = isAbandoned,
+        };
         var seq = log.Add(note.On(Authorized(outcome, reservation, request)), open).Seq;
 
         var cause = Cause.Of(reservation);
@@ -52,7 +58,8 @@ internal sealed class OperationCloser(GuardLog log, MatchCounter counter, Spendi
     /// <param name="refusal">Why.</param>
     /// <param name="isCounted">False when a stop or a key's end is the cause, which says nothing about the call.</param>
     /// <param name="denial">The approver's answer, if that is the cause.</param>
-    public (RefusedException Error, Closing Closing) Refuse(OpenOperation open, Refusal refusal, bool isCounted, Answer? denial = null)
+    public (RefusedException Error, Closing Closing) Refuse(
+        OpenOperation open, Refusal refusal, bool isCounted, Answer? denial = null)
     {
         refusal = refusal with { Reason = log.Policy.Drafter.Stored("reason", refusal.Reason) };
         var item = new AuditEvent
@@ -65,7 +72,8 @@ internal sealed class OperationCloser(GuardLog log, MatchCounter counter, Spendi
         var outcome = log.Policy.Drafter.Outcome(open.Id, item);
         if (State.Approvals.RequestOf(open.Id) is { } request)
         {
-            outcome = outcome.With(item.Authorization, request.Describe(request.Answer ?? denial, isApproved: request.Answer is not null));
+            outcome = outcome.With(
+                item.Authorization, request.Describe(request.Answer ?? denial, isApproved: request.Answer is not null));
         }
 
         var reservation = State.Reservations.Find(open.Id) ?? new Reservation(open.Id);

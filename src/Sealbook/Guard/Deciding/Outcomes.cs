@@ -8,7 +8,9 @@ using Sealbook.Settings;
 
 namespace Sealbook.Guard.Deciding;
 
-/// <summary>Every way in which an open operation ends: by its caller, by a refusal, or abandoned. The rules hear of each.</summary>
+/// <summary>
+/// Every way in which an open operation ends: by its caller, by a refusal, or abandoned. The rules hear of each.
+/// </summary>
 internal sealed class Outcomes(GuardLog log, OperationCloser closer, RuleEnforcer rules)
 {
     private GuardState State => log.State;
@@ -32,7 +34,8 @@ internal sealed class Outcomes(GuardLog log, OperationCloser closer, RuleEnforce
         if (LacksApproval(outcome))
         {
             throw new AuditException(
-                ErrorCodes.ApprovalMissing, $"operation {open.Id} has not been approved, so it must not have run; finish it as cancelled");
+                ErrorCodes.ApprovalMissing,
+                $"operation {open.Id} has not been approved, so it must not have run; finish it as cancelled");
         }
 
         return Settle(open, Timed(outcome, open));
@@ -42,7 +45,8 @@ internal sealed class Outcomes(GuardLog log, OperationCloser closer, RuleEnforce
     public Draft Timed(Draft outcome, OpenOperation open)
     {
         var started = State.Approvals.Approved.Find(open.Id)?.Answer?.At ?? open.Time;
-        return outcome.WithDefault(Member.DurationMs, json => json.Number(Math.Max(0, (long)(log.Now - started).TotalMilliseconds)));
+        return outcome.WithDefault(
+            Member.DurationMs, json => json.Number(Math.Max(0, (long)(log.Now - started).TotalMilliseconds)));
     }
 
     /// <summary>Adds an outcome with all that follows from it, and returns its <c>seq</c>.</summary>

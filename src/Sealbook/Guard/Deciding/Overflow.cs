@@ -24,7 +24,8 @@ internal sealed record Overflow(IReadOnlyList<OpenOperation> Operations, int End
 
     public void RecordIn(GuardLog log)
     {
-        var reason = $"the state was too large to carry on, so the oldest {Operations.Count:N0} open operations were closed as unknown";
+        var reason =
+            $"the state was too large to carry on, so the oldest {Operations.Count:N0} open operations were closed as unknown";
         log.NoteRoomMade(
             log.State.Open.Cap,
             EndedKeys == 0 ? reason : $"{reason}, and {EndedKeys:N0} ended keys were forgotten",
@@ -47,7 +48,8 @@ internal sealed record Overflow(IReadOnlyList<OpenOperation> Operations, int End
             return taken;
         }
 
-        foreach (var open in state.Open.Values.OrderBy(open => open.Seq).ToList().TakeWhile(_ => AreOperationsPast(state, times: 0.9)))
+        var oldestFirst = state.Open.Values.OrderBy(open => open.Seq).ToList();
+        foreach (var open in oldestFirst.TakeWhile(_ => AreOperationsPast(state, times: 0.9)))
         {
             state.Open.Remove(open.Id);
             state.Reservations.Remove(open.Id);

@@ -24,7 +24,9 @@ internal sealed class PastEvents(
 
         var item = entry.Draft.ToEvent();
         var cause = Cause.Of(entry, Keys);
-        var (link, note) = entry.Draft.Result == AuditResult.Pending ? AddUnderWay(entry, item, cause) : AddEnded(entry, item, cause);
+        var (link, note) = entry.Draft.Result == AuditResult.Pending
+            ? AddUnderWay(entry, item, cause)
+            : AddEnded(entry, item, cause);
         rules.FireIfOverBalance(item, cause);
         rules.FireIfUnlisted(call, cause);
         rules.FireCounted(note, cause);
@@ -86,7 +88,10 @@ internal sealed class PastEvents(
     {
         if (entry.Call!.HasUnreadAmount)
         {
-            rules.Fire(BuiltInRules.UncountedSpending, cause, "the amount in an event's arguments could not be read, so it is not counted");
+            rules.Fire(
+                BuiltInRules.UncountedSpending,
+                cause,
+                "the amount in an event's arguments could not be read, so it is not counted");
         }
     }
 }

@@ -107,12 +107,14 @@ internal sealed class RuleEnforcer(GuardLog log, MatchCounter counter, KeyDesk k
 
         var actor = new Actor($"rule:{rule.Name}", IsPerson: false);
         var head = cause.ToHead(reason: reason);
-        var anomaly = log.Record(EventTypes.Anomaly, head, actor, json => json.Add("rule", rule.Name).Add("action", rule.Action.Word()));
+        var anomaly = log.Record(
+            EventTypes.Anomaly, head, actor, json => json.Add("rule", rule.Name).Add("action", rule.Action.Word()));
         log.AddNotice(anomaly.WithDefault(Member.Settings, log.Policy.Id), new GuardNote { Clears = clears });
         if (RecordsLimit(rule) && Keys.Find(cause.Key) is { } key)
         {
             log.Add(log.Record(
-                EventTypes.KeyLimitReached, head, actor, json => json.AddObject("stats", key.On(log.Now), SessionKeyInfo.WriteStats)));
+                EventTypes.KeyLimitReached, head, actor, json => json.AddObject(
+                    "stats", key.On(log.Now), SessionKeyInfo.WriteStats)));
         }
 
         Act(rule, cause, actor, reason);
@@ -126,7 +128,8 @@ internal sealed class RuleEnforcer(GuardLog log, MatchCounter counter, KeyDesk k
                 holds.Stop(actor, reason, cause.Id);
                 break;
             case RuleAction.ReadOnly:
-                holds.GoReadOnly(actor, reason, cause.Id, until: rule.Name == BuiltInRules.ApproverOffline ? "heartbeat" : "resume");
+                holds.GoReadOnly(
+                    actor, reason, cause.Id, until: rule.Name == BuiltInRules.ApproverOffline ? "heartbeat" : "resume");
                 break;
             case RuleAction.PauseTool when cause.Tool is { } tool:
                 holds.Pause(tool, actor, reason, cause.Id);

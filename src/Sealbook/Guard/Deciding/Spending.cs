@@ -21,7 +21,8 @@ internal sealed class Spending(GuardLog log)
     {
         if (key.DailySpentUsd + usd > key.DailyLimitUsd)
         {
-            var reason = $"{Money.Format(key.DailySpentUsd + usd)} in one day is over the session key's limit of {Money.Format(key.DailyLimitUsd)}";
+            var total = Money.Format(key.DailySpentUsd + usd);
+            var reason = $"{total} in one day is over the session key's limit of {Money.Format(key.DailyLimitUsd)}";
             return new(ErrorCodes.LimitReached, reason) { Trips = BuiltInRules.DailyLimit };
         }
 
@@ -86,7 +87,8 @@ internal sealed class Spending(GuardLog log)
         var head = cause.ToHead().With([(Member.AmountUsd, usd), (Member.TxHash, item.TxHash), (Member.ChainId, key.ChainId)]);
         log.Add(log.Record(EventTypes.KeyUsed, head, Actor.System, json => json
             .Add("operation", cause.Id).Add("outcome", result?.Word())
-            .AddObject("stats", key, (_, stats) => SessionKeyInfo.WriteStats(key, stats).Add("balance", Balance.ReportedBy(item)))));
+            .AddObject(
+                "stats", key, (_, stats) => SessionKeyInfo.WriteStats(key, stats).Add("balance", Balance.ReportedBy(item)))));
         return usd != reserved;
     }
 }

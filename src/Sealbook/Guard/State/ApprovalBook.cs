@@ -9,7 +9,8 @@ namespace Sealbook.Guard.State;
 internal sealed class ApprovalBook
 {
     private static readonly RowFormat<Request> Requests = new(
-        request => request.Id, request => request.ExpiresAt, request => 620 + RowSize.Of(request.Answer?.By), Request.Read, Request.Write);
+        request => request.Id, request => request.ExpiresAt, request => 620
+            + RowSize.Of(request.Answer?.By), Request.Read, Request.Write);
 
     private static readonly RowFormat<Grant> GrantsByCoverage = new(
         grant => grant.Covers,
@@ -40,7 +41,8 @@ internal sealed class ApprovalBook
 
         return InForce(ApprovalScope.Session) ?? InForce(ApprovalScope.Workspace) ?? InForce(ApprovalScope.Always);
 
-        Grant? InForce(ApprovalScope scope) => Grants.Find(coverage.HashFor(scope)) is { } grant && grant.IsInForce(now) ? grant : null;
+        Grant? InForce(ApprovalScope scope) =>
+            Grants.Find(coverage.HashFor(scope)) is { } grant && grant.IsInForce(now) ? grant : null;
     }
 
     public void Apply(string type, long seq, DateTimeOffset time, in RecordFields fields)

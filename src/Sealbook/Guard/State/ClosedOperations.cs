@@ -24,7 +24,9 @@ internal sealed class ClosedOperations
 
     public ClosedOperation? Find(string id) => Unheard.Find(id) ?? _heard.Find(id);
 
-    /// <summary>The hooks' calls that pass a test which only those with that hash can, in the order in which they closed.</summary>
+    /// <summary>
+    /// The hooks' calls that pass a test which only those with that hash can, in the order in which they closed.
+    /// </summary>
     public IEnumerable<ClosedOperation> Search(string hash, Func<Pairing, bool> passes)
     {
         return Unheard.Search(hash, Passes).Concat(_heard.Search(hash, Passes)).OrderBy(closed => closed.Seq);
@@ -66,7 +68,7 @@ internal sealed class ClosedOperations
 
     private static DateTimeOffset ForgottenAt(ClosedOperation closed)
     {
-        var servesOnlyEchoes = closed is { Closure: Closure.Reported, Reservation.Key: null } or { Closure: Closure.Reported, Reservation: null };
+        var servesOnlyEchoes = closed.Closure == Closure.Reported && closed.Reservation?.Key is null;
         return closed.Time + (servesOnlyEchoes ? Echo : Remembered);
     }
 

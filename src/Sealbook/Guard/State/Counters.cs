@@ -36,7 +36,8 @@ internal sealed class Counters
 
     public bool IsFull => _counters.IsFull;
 
-    private IEnumerable<Hit> Hits => _counters.InOrder.SelectMany(counter => counter.Untils.Select(until => new Hit(counter.Name, until)));
+    private IEnumerable<Hit> Hits =>
+        _counters.InOrder.SelectMany(counter => counter.Untils.Select(until => new Hit(counter.Name, until)));
 
     public int CountAt(string counter, DateTimeOffset now) =>
         _counters.Find(counter)?.Untils is { } untils ? untils.Count - EndedBy(untils, now) : 0;

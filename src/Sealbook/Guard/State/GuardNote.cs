@@ -39,7 +39,14 @@ internal sealed record GuardNote
 
     private bool IsEmpty => this is
     {
-        Reservation: null, IsReleased: false, IsAbandoned: false, Code: null, Late: null, Hits.Count: 0, Clears.Count: 0, After: null,
+        Reservation: null,
+        IsReleased: false,
+        IsAbandoned: false,
+        Code: null,
+        Late: null,
+        Hits.Count: 0,
+        Clears.Count: 0,
+        After: null,
     };
 
     public static GuardNote Of(in RecordFields fields)

@@ -15,7 +15,8 @@ internal sealed class GuardState
 {
     public const int MaxOpenOperations = 50_000;
 
-    public Table<OpenOperation> Open { get; } = new(OpenOperation.Format, new Cap("open-operations", MaxOpenOperations, 8 * Cap.MiB));
+    public Table<OpenOperation> Open { get; } = new(
+        OpenOperation.Format, new Cap("open-operations", MaxOpenOperations, 8 * Cap.MiB));
 
     /// <summary>Of the open operations that have one.</summary>
     public Table<Reservation> Reservations { get; } = new(Reservation.Format, new Cap("reservations", int.MaxValue, 5 * Cap.MiB));
@@ -135,7 +136,8 @@ internal sealed class GuardState
         }
 
         var type = fields.Text(Member.Type) ?? "";
-        Open.Set(new OpenOperation(id, seq, time, type, fields.Is(Member.Keep, "true")) { Pair = pair, Via = fields.Text(Member.Via) });
+        var isKept = fields.Is(Member.Keep, "true");
+        Open.Set(new OpenOperation(id, seq, time, type, isKept) { Pair = pair, Via = fields.Text(Member.Via) });
         if (note.Reservation is not { } reservation)
         {
             return;
@@ -177,7 +179,9 @@ internal sealed class GuardState
         });
     }
 
-    /// <summary>A reservation after its outcome. One with no note releases nothing, so a slip could only ever overcount.</summary>
+    /// <summary>
+    /// A reservation after its outcome. One with no note releases nothing, so a slip could only ever overcount.
+    /// </summary>
     private Reservation? Settled(Reservation? reservation, GuardNote note, in RecordFields fields)
     {
         if (reservation is not { Usd: { } usd, Day: { } day })

@@ -14,7 +14,8 @@ internal sealed class KeyLedger
     private static readonly RowFormat<SessionKeyInfo> Format = new(
         key => key.Id,
         key => key.EndedAt + Remembered ?? key.ExpiresAt,
-        key => 600 + RowSize.Of(key.Id) + RowSize.Of(key.PublicKey) + RowSize.Of(key.MaxBalance) + RowSize.Of(key.AllowedContracts),
+        key =>
+            600 + RowSize.Of(key.Id) + RowSize.Of(key.PublicKey) + RowSize.Of(key.MaxBalance) + RowSize.Of(key.AllowedContracts),
         SessionKeyInfo.Read,
         SessionKeyInfo.Write);
 
@@ -22,7 +23,9 @@ internal sealed class KeyLedger
 
     public Table<SessionKeyInfo> Ended { get; } = new(Format, new Cap("ended-keys", 2000, 2 * Cap.MiB));
 
-    /// <summary>How many ended keys are known only from their records, in this log or in the one that a repair replaced.</summary>
+    /// <summary>
+    /// How many ended keys are known only from their records, in this log or in the one that a repair replaced.
+    /// </summary>
     public long Forgotten { get; private set; }
 
     public long Count => Live.Count + Ended.Count + Forgotten;

@@ -15,7 +15,9 @@ internal sealed class ArchiveVolume(LogFolder folder, Disk disk)
         disk.SyncFolder(folder.Root);
     }
 
-    /// <summary>A crash leaves a segment in transit, in <c>audit/</c>, or whole in both. Repeating it finishes the move.</summary>
+    /// <summary>
+    /// A crash leaves a segment in transit, in <c>audit/</c>, or whole in both. Repeating it finishes the move.
+    /// </summary>
     public void Deliver()
     {
         foreach (var name in folder.InTransit())
