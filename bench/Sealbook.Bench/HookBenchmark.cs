@@ -48,7 +48,8 @@ internal static class HookBenchmark
     {
         var folder = bench.NewFolder();
         using var log = AuditLog.Open(folder, bench.Options());
-        log.AppendAsync(Enumerable.Range(0, 10_000).Select(i => new ToolCall($"tool-{i}") { Result = AuditResult.Pending })).Wait();
+        var intents = Enumerable.Range(0, 10_000).Select(i => new ToolCall($"tool-{i}") { Result = AuditResult.Pending });
+        log.AppendAsync(intents).Wait();
         return folder;
     }
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Sealbook.Drafting;
 using Sealbook.Import.Ledger;
-using Sealbook.Writing;
 
 namespace Sealbook.Import;
 

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using Sealbook.Server.Witnessing;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Server;
 

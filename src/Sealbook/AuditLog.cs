@@ -1,11 +1,7 @@
-using System.Text.Json;
 using Sealbook.Drafting;
-using Sealbook.Events;
 using Sealbook.Guard;
-using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Port;
-using Sealbook.Redaction;
 using Sealbook.Retention;
 using Sealbook.Witnessing;
 using Sealbook.Writing;

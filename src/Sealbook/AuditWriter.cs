@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Sealbook.Guard;
-using Sealbook.Json;
 using Sealbook.Port;
 using Sealbook.Redaction;
 using Sealbook.Settings;

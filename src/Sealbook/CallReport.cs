@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using Sealbook.Json;
 using Sealbook.Redaction;
 using Sealbook.Settings;

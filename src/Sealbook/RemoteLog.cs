@@ -1,6 +1,5 @@
 using Sealbook.Guard;
 using Sealbook.Platform;
-using Sealbook.Port;
 using Sealbook.Remote;
 using Sealbook.Site;
 

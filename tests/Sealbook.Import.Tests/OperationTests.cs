@@ -3,7 +3,6 @@ using Sealbook.Guard.State;
 using Sealbook.Import.Mapping;
 using Sealbook.Import.Reading;
 using Sealbook.Import.Runtimes;
-using Sealbook.Writing;
 
 namespace Sealbook.Import.Tests;
 

@@ -1,4 +1,3 @@
-using Sealbook.Events;
 using Sealbook.Guard;
 
 namespace Sealbook.Agents.Hooks;

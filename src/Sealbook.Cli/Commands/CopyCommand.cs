@@ -4,7 +4,6 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Postgres.Copying;
-using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
 

@@ -9,7 +9,6 @@ using Sealbook.Events;
 using Sealbook.Platform;
 using Sealbook.Redaction;
 using Sealbook.Settings;
-using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 

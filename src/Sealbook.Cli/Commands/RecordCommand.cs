@@ -5,7 +5,6 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Events;
 using Sealbook.Json;
 using Sealbook.Port;
-using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;
 

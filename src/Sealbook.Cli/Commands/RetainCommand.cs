@@ -5,7 +5,6 @@ using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Retention;
 using Sealbook.Settings;
-using Sealbook.Verification;
 using Sealbook.Writing;
 
 namespace Sealbook.Cli.Commands;

@@ -4,7 +4,6 @@ using Sealbook.Cli.Reading;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 using Sealbook.Query;
-using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
 

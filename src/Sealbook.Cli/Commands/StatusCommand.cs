@@ -4,7 +4,6 @@ using Sealbook.Cli.Stores;
 using Sealbook.Cli.Terminal;
 using Sealbook.Json;
 using Sealbook.Remote;
-using Sealbook.Verification;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;

@@ -4,7 +4,6 @@ using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Reading;
 using Sealbook.Server.Witnessing;
-using Sealbook.Verification;
 using Sealbook.Witnessing;
 
 namespace Sealbook.Cli.Commands;

@@ -6,7 +6,6 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;
 using Sealbook.Reading;
-using Sealbook.Writing;
 
 namespace Sealbook.Import.Ledger;
 

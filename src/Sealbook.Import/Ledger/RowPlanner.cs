@@ -1,7 +1,6 @@
 using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Import.Mapping;
-using Sealbook.Writing;
 
 namespace Sealbook.Import.Ledger;
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Sealbook.Events;
-using Sealbook.Format;
 using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Sealing;

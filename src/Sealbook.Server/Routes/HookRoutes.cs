@@ -1,4 +1,3 @@
-using Sealbook.Agents.Hooks;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Port;

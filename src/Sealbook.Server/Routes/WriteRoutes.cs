@@ -5,7 +5,6 @@ using Sealbook.Port;
 using Sealbook.Server.Access;
 using Sealbook.Server.Http;
 using Sealbook.Server.Logs;
-using Sealbook.Writing;
 
 namespace Sealbook.Server.Routes;
 

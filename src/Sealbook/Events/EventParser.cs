@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using Sealbook.Format;
 using Sealbook.Json;
 
 namespace Sealbook.Events;

@@ -1,5 +1,4 @@
 using Sealbook.Format;
-using Sealbook.Guard.State;
 using Sealbook.Platform;
 using Sealbook.Trust;
 

@@ -1,6 +1,5 @@
 using Sealbook.Format;
 using Sealbook.Guard;
-using Sealbook.Guard.State;
 using Sealbook.Site;
 
 namespace Sealbook.Notifications;

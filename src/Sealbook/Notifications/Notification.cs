@@ -2,7 +2,6 @@ using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;
-using Sealbook.Writing;
 
 namespace Sealbook.Notifications;
 

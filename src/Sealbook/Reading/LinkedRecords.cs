@@ -1,6 +1,5 @@
 using Sealbook.Events;
 using Sealbook.Format;
-using Sealbook.Guard.State;
 using Sealbook.Json;
 
 namespace Sealbook.Reading;

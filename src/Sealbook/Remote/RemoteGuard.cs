@@ -3,7 +3,6 @@ using Sealbook.Events;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Port;
-using Sealbook.Redaction;
 using Sealbook.Settings;
 using Sealbook.Site;
 

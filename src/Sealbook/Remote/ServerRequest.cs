@@ -1,5 +1,4 @@
 using Sealbook.Drafting;
-using Sealbook.Writing;
 
 namespace Sealbook.Remote;
 

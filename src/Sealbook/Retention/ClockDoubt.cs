@@ -3,7 +3,6 @@ using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Platform;
 using Sealbook.Settings;
-using Sealbook.Verification;
 
 namespace Sealbook.Retention;
 

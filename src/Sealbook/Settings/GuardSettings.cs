@@ -1,5 +1,3 @@
-using Sealbook.Guard;
-
 namespace Sealbook.Settings;
 
 /// <summary>The <c>[guard]</c> table.</summary>

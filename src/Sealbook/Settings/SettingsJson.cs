@@ -1,6 +1,5 @@
 using Sealbook.Events;
 using Sealbook.Json;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;
 

@@ -1,5 +1,4 @@
 using Sealbook.Platform;
-using Sealbook.Witnessing;
 
 namespace Sealbook.Settings;
 

@@ -1,5 +1,3 @@
-using Sealbook.Redaction;
-
 namespace Sealbook.Settings;
 
 /// <summary>The limits on values, for settings from a file and from code alike.</summary>

@@ -1,5 +1,3 @@
-using Sealbook.Guard;
-
 namespace Sealbook.Settings;
 
 /// <summary>A <c>[[tools]]</c> table. The first that matches a call classifies it, and a caller can only be stricter.</summary>

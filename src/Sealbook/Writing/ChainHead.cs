@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Json;

@@ -2,8 +2,6 @@ using Sealbook.Events;
 using Sealbook.Format;
 using Sealbook.Guard;
 using Sealbook.Guard.State;
-using Sealbook.Json;
-using Sealbook.Redaction;
 using Sealbook.Site;
 using Sealbook.Trust;
 using Sealbook.Verification;

@@ -4,7 +4,6 @@ using Sealbook.Format;
 using Sealbook.Guard.State;
 using Sealbook.History;
 using Sealbook.Json;
-using Sealbook.Retention;
 using Sealbook.Sealing;
 
 namespace Sealbook.Writing;

@@ -1,10 +1,8 @@
 using Sealbook.Drafting;
 using Sealbook.Events;
-using Sealbook.Format;
 using Sealbook.History;
 using Sealbook.Json;
 using Sealbook.Platform;
-using Sealbook.Retention;
 using Sealbook.Sealing;
 using Sealbook.Storage;
 using Sealbook.Trust;

@@ -1,7 +1,6 @@
 using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;
-using Sealbook.Guard;
 using Sealbook.Guard.Deciding;
 using Sealbook.History;
 using Sealbook.Platform;

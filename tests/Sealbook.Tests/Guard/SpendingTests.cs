@@ -1,6 +1,5 @@
 using Sealbook.Guard;
 using Sealbook.Guard.State;
-using Sealbook.Writing;
 
 namespace Sealbook.Tests.Guard;
 

@@ -4,7 +4,6 @@ using Sealbook.Drafting;
 using Sealbook.Format;
 using Sealbook.Settings;
 using Sealbook.Verification;
-using Sealbook.Writing;
 
 namespace Sealbook.Tests.Retention;
 

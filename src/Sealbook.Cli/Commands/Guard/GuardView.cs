@@ -1,12 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using Sealbook.Cli.Terminal;
-using Sealbook.Events;
-using Sealbook.Format;
-using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Settings;
-using Sealbook.Verification;
 
 namespace Sealbook.Cli.Commands;
 

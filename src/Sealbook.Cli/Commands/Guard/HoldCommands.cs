@@ -3,7 +3,6 @@ using Sealbook.Cli.Terminal;
 using Sealbook.Guard;
 using Sealbook.Json;
 using Sealbook.Settings;
-using Sealbook.Verification;
 using static Sealbook.Cli.Commands.GuardCommands;
 
 namespace Sealbook.Cli.Commands;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using Sealbook.Cli.Terminal;
 using Sealbook.Format;
-using Sealbook.Guard.State;
 using Sealbook.Json;
 using Sealbook.Notifications;
 using Sealbook.Writing;

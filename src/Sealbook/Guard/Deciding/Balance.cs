@@ -1,5 +1,4 @@
 using System.Globalization;
-using Sealbook.Json;
 
 namespace Sealbook.Guard.Deciding;
 

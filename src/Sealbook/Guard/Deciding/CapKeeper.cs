@@ -1,10 +1,4 @@
-using Sealbook.Drafting;
-using Sealbook.Events;
-using Sealbook.Format;
-using Sealbook.Guard.Classifying;
 using Sealbook.Guard.State;
-using Sealbook.Json;
-using Sealbook.Settings;
 
 namespace Sealbook.Guard.Deciding;
 

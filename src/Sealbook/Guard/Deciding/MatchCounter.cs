@@ -1,6 +1,3 @@
-using Sealbook.Drafting;
-using Sealbook.Events;
-using Sealbook.Format;
 using Sealbook.Guard.Classifying;
 using Sealbook.Guard.State;
 using Sealbook.Json;

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Sealbook.Drafting;
 using Sealbook.Events;
 using Sealbook.Format;

@@ -22,7 +22,7 @@ internal sealed record Request(
 {
     public Answer? Answer { get; init; }
 
-    /// <inheritdoc cref="Call.IsRead"/>
+    /// <inheritdoc cref="Classifying.Call.IsRead"/>
     public bool IsRead { get; init; }
 
     public AwaitedConfirmation Awaited => new(Id, Tier, ExpiresAt);
