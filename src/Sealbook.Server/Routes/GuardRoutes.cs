@@ -11,6 +11,8 @@ namespace Sealbook.Server.Routes;
 /// <summary>Changes to the guard, each in the name of the token that makes it.</summary>
 internal static class GuardRoutes
 {
+    private const string Stop = "stop";
+
     private delegate Task<Func<JsonBuffer, JsonBuffer>> Change(Order order);
 
     public static Route[] All { get; } =
@@ -32,7 +34,7 @@ internal static class GuardRoutes
             await order.Guard.RevokeGrantAsync(order.Id, order.By, order.Reason);
             return json => json.Add("revoked", true);
         }),
-        Post("stop", "Emergency stop: revoke every key, end what runs, and refuse everything", "Reason", async order =>
+        Post(Stop, "Emergency stop: revoke every key, end what runs, and refuse everything", "Reason", async order =>
         {
             var keys = await order.Guard.StopAsync(order.By, order.Reason);
             return json => json.Add("stopped", true).Add("revokedKeys", keys);
@@ -100,7 +102,8 @@ internal static class GuardRoutes
         try
         {
             // Some changes look at the log before their commit, and would take their own first attempt for an obstacle.
-            if (caller.Retry is not null)
+            // A stop does not, and must get to end what runs even when the log is out of reach.
+            if (caller.Retry is not null && call.Route.Pattern != $"{Route.Log}/{Stop}")
             {
                 await log.Committer.SubmitAsync(caller, _ => true);
             }
