@@ -128,6 +128,11 @@ internal sealed class LogStatus
             MaintenanceError = MaintenanceNote.Read(writer.Cache).Error;
             ClockWarnings = ClockDoubt.Warnings(site, Head.State.Clock);
             Guard = new GuardStatus(Head.State.Guard, site.Settings, site.Now).WithIntents(site);
+            if (writer.UnwrittenStop.IsLeft)
+            {
+                Guard.AddWarning("an emergency stop was asked for, and is recorded by the next write that works");
+            }
+
             Deliveries = site.Settings.Notify.Count > 0 ? DeliveryStatus.Of(site, writer.Known, Head.State.Guard.LastNotice) : [];
         }
         catch (AuditException error) when (error.Code == ErrorCodes.LogNotFound)

@@ -107,7 +107,7 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
         outcome = outcome.With(Member.Result, Drafter.ResultOfOutcome(outcome));
         try
         {
-            await SubmitAsync(commit => commit.Guard.Hooks.Finish(pair, call, outcome)).ConfigureAwait(false);
+            await SubmitAsync(commit => commit.GuardForOutcome.Hooks.Finish(pair, call, outcome)).ConfigureAwait(false);
         }
         catch (AuditException error) when (error.Code == ErrorCodes.WriteFailed)
         {
@@ -208,7 +208,7 @@ internal sealed class LocalPort(WritePath path, Backlog backlog, GuardWatcher wa
         var id = IdStart.OfOperation(outcome.Id, commit.State, caller);
         caller?.RequireOwnerOf(id, commit.State);
         var whole = id == outcome.Id ? outcome : outcome with { Id = id };
-        return new Receipt(mayBeLate ? commit.Guard.Report(whole) : commit.Guard.Finish(whole), id);
+        return new Receipt(mayBeLate ? commit.GuardForOutcome.Report(whole) : commit.GuardForOutcome.Finish(whole), id);
     });
 
     private Task<T> AsOwnerAsync<T>(string id, Func<Commit, T> step, CancellationToken cancellation = default)

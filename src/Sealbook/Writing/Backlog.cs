@@ -35,7 +35,7 @@ internal sealed class Backlog(LogSite site, Func<Task> retry, Action<DegradedEve
         {
             if (intent is null)
             {
-                commit.Guard.Report(draft);
+                commit.GuardForOutcome.Report(draft);
             }
             else if (!commit.State.Open.Contains(draft.Id))
             {

@@ -19,6 +19,7 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
 {
     private string? _timestamp;
     private Gatekeeper? _guard;
+    private bool _hasSwept;
 
     public ChainHead Head => head;
 
@@ -31,6 +32,11 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
 
     /// <summary>The guard under the settings in force.</summary>
     public Gatekeeper Guard => GuardUnder(Policies!.Current);
+
+    /// <summary>
+    /// The same for an outcome, which asks for nothing, and so gives its writer's clock no say in what expires.
+    /// </summary>
+    public Gatekeeper GuardForOutcome => GuardUnder(Policies!.Current, sweeps: false);
 
     /// <summary>Whose request is being composed, if a server passes one on.</summary>
     public Caller? Caller { get; private set; }
@@ -46,33 +52,12 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
     GuardState IJournal.State => head.State.Guard;
 
     /// <summary>The guard under the settings that classified a call. It has closed whatever has run out of time.</summary>
-    public Gatekeeper GuardUnder(Policy policy)
-    {
-        if (_guard?.Policy == policy)
-        {
-            return _guard;
-        }
-
-        var isFirst = _guard is null;
-        _guard = new Gatekeeper(this, policy);
-        var caller = Caller;
-        Caller = null;
-        Policies?.RecordIn(this, policy);
-        if (isFirst)
-        {
-            _guard.Sweep();
-        }
-
-        Caller = caller;
-        return _guard;
-    }
+    public Gatekeeper GuardUnder(Policy policy) => GuardUnder(policy, sweeps: true);
 
     /// <summary>Closes what has run out of time, for a commit that decides nothing else.</summary>
     public void Sweep() => GuardUnder(Policies!.Current);
 
-    /// <summary>
-    /// Runs one request's step, with the caller's mark on what it adds. What has run out of time is nobody's doing.
-    /// </summary>
+    /// <summary>Runs one request's step, with the caller's mark on what it adds.</summary>
     public T ComposeFor<T>(Caller? caller, Func<Commit, T> compose)
     {
         caller?.Check?.Invoke(this);
@@ -121,6 +106,27 @@ internal sealed class Commit(ChainHead head, DateTimeOffset now, JsonBuffer line
 
         return Write(
             draft, draft.Type ?? throw new InvalidOperationException("An outcome needs its intent."), draft.Keep, of: null);
+    }
+
+    private Gatekeeper GuardUnder(Policy policy, bool sweeps)
+    {
+        // Neither a change of settings nor what has run out of time is the caller's doing.
+        var caller = Caller;
+        Caller = null;
+        if (_guard?.Policy != policy)
+        {
+            _guard = new Gatekeeper(this, policy);
+            Policies?.RecordIn(this, policy);
+        }
+
+        if (sweeps && !_hasSwept)
+        {
+            _hasSwept = true;
+            _guard.Sweep();
+        }
+
+        Caller = caller;
+        return _guard;
     }
 
     private RecordLink Write(Draft draft, string type, bool keep, long? of)

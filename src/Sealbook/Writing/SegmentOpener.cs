@@ -22,7 +22,7 @@ internal static class SegmentOpener
                 .AddUptime(Uptime.Beside(site.Time))));
         if (overflow is not null)
         {
-            commit.Guard.Record(overflow);
+            commit.GuardForOutcome.Record(overflow);
         }
     }
 }

@@ -42,6 +42,45 @@ public sealed class DailyBudgetTests : GuardedLog
         Assert.Equal(SessionKeyStatus.Active, (await Key()).Status);
     }
 
+    [Theory]
+    [InlineData("finish", 200)]
+    [InlineData("finish", 1500)]
+    [InlineData("record", 1500)]
+    [InlineData("begin", 1500)]
+    public async Task One_write_with_the_clock_far_past_its_expiry_does_not_end_a_key(string write, int day)
+    {
+        await CreateKey(new() { DailyLimitUsd = 100, Ttl = TimeSpan.FromDays(30) });
+        var id = await Admit(Spend(60));
+
+        SetDay(day);
+        await (write switch
+        {
+            "finish" => Log.FinishAsync(id, new AuditEvent()),
+            "record" => Log.AppendAsync(Spend(1)),
+            _ => (Task)Refused(ErrorCodes.SessionKeyRefused, Spend(1)),
+        });
+
+        SetDay(0);
+        Assert.InRange((await Key()).DailySpentUsd, 60, 61);
+        SetDay(1);
+        await Run(Spend(90));
+        SetDay(2);
+        await Run(Spend(90));
+        SetDay(1);
+        await Refused(ErrorCodes.LimitReached, Spend(90));
+    }
+
+    [Fact]
+    public async Task A_key_that_really_expired_years_ago_is_recorded_as_such_with_the_next_one()
+    {
+        await CreateKey();
+        SetDay(1500);
+
+        await CreateKey(new() { Id = "next" });
+
+        Assert.Equal("k", Only("key.expired").At("sessionKey"));
+    }
+
     private void SetDay(int day)
     {
         Home.UseFakeClock(TestLog.Day1.AddDays(day));

@@ -7,6 +7,9 @@ namespace Sealbook.Guard.Deciding;
 /// <summary>The life of a session key.</summary>
 internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
 {
+    // A clock that is years ahead is likelier than a log that nobody has opened for so long.
+    private static readonly TimeSpan TooLongAgo = TimeSpan.FromDays(366);
+
     private KeyLedger Keys => log.State.Keys;
 
     public static AuditException IdTaken() =>
@@ -59,11 +62,15 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
         return Keys.Find(id)!.On(log.Now);
     }
 
-    public void ExpireDue()
+    /// <summary>Records that keys have expired. One that seems to have long ago is only refused, until a person acts.</summary>
+    public void ExpireDue(bool trustsClock = false)
     {
         foreach (var key in Keys.Live.DueAt(log.Now))
         {
-            End(key.Id, SessionKeyStatus.Expired, Actor.System);
+            if (trustsClock || log.Now - key.ExpiresAt < TooLongAgo)
+            {
+                End(key.Id, SessionKeyStatus.Expired, Actor.System);
+            }
         }
     }
 
@@ -98,6 +105,7 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
 
     private void RequireRoomFor(SessionKeyOptions options)
     {
+        ExpireDue(trustsClock: true);
         if (log.State.Holds.Stop is { } stop)
         {
             throw new AuditException(ErrorCodes.EmergencyStop, Refusal.Stopped(stop).Reason);
@@ -122,6 +130,7 @@ internal sealed class KeyDesk(GuardLog log, OperationCloser closer)
 
     private SessionKeyInfo RequireLive(string id)
     {
+        ExpireDue(trustsClock: true);
         if (Keys.Ended.Find(id) is { } ended)
         {
             throw new AuditException(ErrorCodes.IllegalTransition, $"that session key is already {ended.Status.Word()}");

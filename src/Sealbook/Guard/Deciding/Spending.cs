@@ -42,7 +42,7 @@ internal sealed class Spending(GuardLog log)
                 : null;
         }
 
-        return Keys.Find(call.Key)?.On(log.Now) switch
+        return Keys.Find(call.Key)?.AsOf(log.Now) switch
         {
             null => new(ErrorCodes.SessionKeyRefused, "no live session key has the id that it names; see `sealbook keys`"),
             { EndedAt: not null } key => Refusal.KeyEnded(key.Status),
@@ -54,7 +54,8 @@ internal sealed class Spending(GuardLog log)
         };
     }
 
-    public Refusal? EndedKeyRefusal(string? id) => Keys.Ended.Find(id) is { } key ? Refusal.KeyEnded(key.Status) : null;
+    public Refusal? EndedKeyRefusal(string? id) =>
+        Keys.Find(id)?.AsOf(log.Now) is { EndedAt: not null } key ? Refusal.KeyEnded(key.Status) : null;
 
     public void Activate(string? id, string causedBy)
     {
