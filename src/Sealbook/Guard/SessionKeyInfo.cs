@@ -81,6 +81,9 @@ public sealed record SessionKeyInfo
     /// <inheritdoc cref="DailyBudget.Left"/>
     internal DaySpent? LeftDay { get; init; }
 
+    /// <summary>The id of the key that it was rotated into.</summary>
+    internal string? ReplacedBy { get; init; }
+
     /// <summary>From the <c>params</c> of <c>key.created</c>.</summary>
     internal static SessionKeyInfo FromCreation(string id, DateTimeOffset time, JsonElement json)
     {
@@ -104,11 +107,13 @@ public sealed record SessionKeyInfo
     {
         Status = json.Word<SessionKeyStatus>("status"),
         EndedAt = json.Optional("endedAt")?.Time(),
+        ReplacedBy = json.Optional("replacedBy")?.Text(),
     };
 
     internal static JsonBuffer Write(SessionKeyInfo key, JsonBuffer json) =>
         key.WriteTerms(json.Add("id", key.Id).Add("status", key.Status.Word()))
-            .Add("createdAt", key.CreatedAt).Add("endedAt", key.EndedAt).AddObject("stats", key, WriteStats);
+            .Add("createdAt", key.CreatedAt).Add("endedAt", key.EndedAt).Add("replacedBy", key.ReplacedBy)
+            .AddObject("stats", key, WriteStats);
 
     internal static JsonBuffer WriteStats(SessionKeyInfo key, JsonBuffer json) => json
         .Add("totalUses", key.TotalUses).AddDecimal("totalSpentUsd", key.TotalSpentUsd).Add("day", key.Day)

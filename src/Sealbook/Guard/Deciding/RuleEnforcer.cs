@@ -48,9 +48,9 @@ internal sealed class RuleEnforcer(GuardLog log, MatchCounter counter, KeyDesk k
 
     public void FireIfOverLimit(Cause cause)
     {
-        if (Keys.Live.Find(cause.Key) is { } key && Spending.LimitRefusal(key.On(log.Now), usd: 0, uses: 0) is { } passed)
+        if (Keys.LiveSuccessorOf(cause.Key) is { } key && Spending.LimitRefusal(key.On(log.Now), usd: 0, uses: 0) is { } passed)
         {
-            Fire(passed.Trips!, cause, passed.Reason);
+            Fire(passed.Trips!, cause with { Key = key.Id }, passed.Reason);
         }
     }
 

@@ -88,6 +88,21 @@ internal sealed class Spending(GuardLog log)
             .Add("operation", cause.Id).Add("outcome", result?.Word())
             .AddObject(
                 "stats", key, (_, stats) => SessionKeyInfo.WriteStats(key, stats).Add("balance", Balance.ReportedBy(item)))));
+        CarryOver(key.DailySpentUsd - before.DailySpentUsd, cause);
         return usd != reserved;
+    }
+
+    /// <summary>A successor shares its day's budget with the rotated key, whose operations may end after the rotation.</summary>
+    private void CarryOver(decimal usd, Cause cause)
+    {
+        if (usd <= 0 || Keys.LiveSuccessorOf(cause.Key)?.On(log.Now) is not { } successor || successor.Id == cause.Key)
+        {
+            return;
+        }
+
+        var charged = successor with { DailySpentUsd = Money.Add(successor.DailySpentUsd, usd) };
+        log.Add(log.Record(EventTypes.KeyUsed, (cause with { Key = successor.Id }).ToHead(), Actor.System, json => json
+            .Add("operation", cause.Id).Add("carriedFrom", cause.Key).AddDecimal("carriedUsd", usd)
+            .AddObject("stats", charged, SessionKeyInfo.WriteStats)));
     }
 }

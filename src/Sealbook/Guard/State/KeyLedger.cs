@@ -14,8 +14,8 @@ internal sealed class KeyLedger
     private static readonly RowFormat<SessionKeyInfo> Format = new(
         key => key.Id,
         key => key.EndedAt + Remembered ?? key.ExpiresAt,
-        key =>
-            600 + RowSize.Of(key.Id) + RowSize.Of(key.PublicKey) + RowSize.Of(key.MaxBalance) + RowSize.Of(key.AllowedContracts),
+        key => 600 + RowSize.Of(key.Id) + RowSize.Of(key.PublicKey) + RowSize.Of(key.MaxBalance)
+            + RowSize.Of(key.AllowedContracts) + RowSize.Of(key.ReplacedBy),
         SessionKeyInfo.Read,
         SessionKeyInfo.Write);
 
@@ -51,7 +51,8 @@ internal sealed class KeyLedger
             EventTypes.KeyActivated => key with { Status = SessionKeyStatus.Active },
             EventTypes.KeyUsed => key.WithStats(given.GetProperty("stats")),
             EventTypes.KeyRevoked => Ended(SessionKeyStatus.Revoked, time),
-            EventTypes.KeyRotated => Ended(SessionKeyStatus.Rotated, time),
+            EventTypes.KeyRotated =>
+                Ended(SessionKeyStatus.Rotated, time) with { ReplacedBy = given.Optional("replacedBy")?.Text() },
             EventTypes.KeyExpired => Ended(SessionKeyStatus.Expired, key.ExpiresAt),
             _ => key,
         };
@@ -61,6 +62,18 @@ internal sealed class KeyLedger
     }
 
     public SessionKeyInfo? Find(string? id) => Live.Find(id) ?? Ended.Find(id);
+
+    /// <summary>The key if it is live, or else the live one that it was rotated into, however many times.</summary>
+    public SessionKeyInfo? LiveSuccessorOf(string? id)
+    {
+        // An id may come back once its first key is forgotten, so the walk is bounded.
+        for (var steps = Ended.Count; steps > 0 && Ended.Find(id) is { } ended; steps--)
+        {
+            id = ended.ReplacedBy;
+        }
+
+        return Live.Find(id);
+    }
 
     public void Set(SessionKeyInfo? key)
     {
