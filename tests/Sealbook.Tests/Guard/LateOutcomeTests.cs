@@ -34,6 +34,31 @@ public sealed class LateOutcomeTests : GuardedLog
         Assert.Equal(["daily-limit"], Fired);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task What_a_rotated_key_turns_out_to_have_spent_counts_against_its_successor(bool isLate)
+    {
+        await CreateKey(new() { DailyLimitUsd = 100 });
+        var id = await Admit(Spend(10));
+        if (isLate)
+        {
+            await AbandonAll();
+        }
+
+        await Guard.RotateKeyAsync("k", "ana", newId: "second");
+        await Guard.RotateKeyAsync("second", "ana", newId: "third");
+        await Log.RotateAsync();
+        Reopen();
+
+        await FinishLate(id, new AuditEvent { AmountUsd = 5000, TxHash = "0x1" });
+
+        var successor = await Key("third");
+        Assert.Equal((SessionKeyStatus.Revoked, 5000, 0), (successor.Status, successor.DailySpentUsd, successor.TotalSpentUsd));
+        Assert.Equal(5000, (await Key()).TotalSpentUsd);
+        Assert.Equal(["daily-limit"], Fired);
+    }
+
     [Fact]
     public async Task A_late_failure_takes_back_what_the_guard_assumed_and_never_what_the_caller_said()
     {
@@ -160,6 +185,22 @@ public sealed class LateOutcomeTests : GuardedLog
         Assert.Equal(spent, (await Key()).TotalSpentUsd);
         Assert.Equal(fired, string.Join(' ', Fired));
         Assert.Equal(fired == "" ? null : "true", OutcomeOf(id).At("violation"));
+    }
+
+    [Theory]
+    [InlineData("pay", 1, "")]
+    [InlineData("pay", 5000, "guard-bypassed")]
+    [InlineData("wipe", 1, "guard-bypassed")]
+    public async Task A_report_with_no_intent_is_a_bypass_if_the_guard_would_have_objected(string tool, int usd, string fired)
+    {
+        Configure("""
+            tools = [{ match = "pay", amount_usd = "params.usd", escalate_above_usd = 50 }, { match = "wipe", deny = true }]
+            """);
+
+        await Log.Port.FinishAsync(new HookKey("s", null, null, "after", "host"), new ToolCall(tool, new { usd }), Ran);
+
+        Assert.Equal(fired, string.Join(' ', Fired));
+        Assert.Equal(fired == "" ? null : "true", Assert.Single(All("tool.call")).At("violation"));
     }
 
     [Fact]

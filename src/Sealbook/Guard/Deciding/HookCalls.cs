@@ -65,9 +65,9 @@ internal sealed class HookCalls(
     {
         var isDenial = outcome.Result == AuditResult.Denied;
         var match = new CallMatcher(State, log.Now, pair).FindIntent(isDenial);
-        if (match is null && log.Policy.Event(Whole(call, outcome)) is { } whole)
+        if (match is null)
         {
-            events.Learn(Paired(whole, pair));
+            LearnUnannounced(pair, call, outcome);
         }
 
         if (match is not { Id: { } id, Intent: { } intent })
@@ -112,6 +112,28 @@ internal sealed class HookCalls(
 
     private static Draft Paired(Draft draft, Pairing pair) =>
         draft.WithDefault(Member.Pair, json => Pairing.Write(pair, json.StartObject()).EndObject());
+
+    // A host that gives calls no id also ends up here when a call's input was changed after its intent.
+    private void LearnUnannounced(Pairing pair, AuditEvent call, AuditEvent outcome)
+    {
+        var ran = outcome.Result is AuditResult.Success or AuditResult.Failure
+            ? log.Policy.Classifier.Classify(call, EventTypes.RequireCallerType(call), AuditResult.Pending).Call
+            : null;
+        var isUnasked = ran is { NeedsConfirmation: true } && State.Approvals.GrantFor(ran.Coverage, log.Now) is null;
+        var objection = ran?.Refusal?.Reason ?? (isUnasked ? $"it needs a Tier {(int)ran!.Tier!} confirmation" : null);
+        var whole = Whole(call, outcome);
+        if (log.Policy.Event(objection is null ? whole : whole.With(Member.Violation, true)) is not { } entry)
+        {
+            return;
+        }
+
+        events.Learn(Paired(objection is null ? entry : entry with { Draft = entry.Draft.AsViolation() }, pair));
+        if (objection is not null)
+        {
+            var cause = new Cause(entry.Draft.Id, State.Keys.Find(ran!.Key)?.Id, entry.StoredTool, entry.StoredServer);
+            rules.Fire(BuiltInRules.GuardBypassed, cause, $"it ran with no intent on record, and {objection}");
+        }
+    }
 
     private Draft DraftOf(string id, AuditEvent outcome, Classified? rewritten, bool isInferred)
     {
