@@ -87,7 +87,7 @@ internal static class RuleWarnings
 
     private static string? ProblemWith(ToolRule rule, IEnumerable<ToolRule> above)
     {
-        if ((ProblemWith("match", rule.Match) ?? ProblemWith("server", rule.Server)) is { } problem)
+        if ((ProblemWith("match", rule.Match) ?? ProblemWithTool(rule.Match) ?? ProblemWith("server", rule.Server)) is { } problem)
         {
             return problem;
         }
@@ -97,8 +97,28 @@ internal static class RuleWarnings
             : null;
     }
 
+    /// <summary>Forms that coding agents' own permission lists use.</summary>
+    private static string? ProblemWithTool(string pattern)
+    {
+        var problem = pattern switch
+        {
+            _ when pattern.Contains(' ', StringComparison.Ordinal) => "is one name and no list; give each name its own",
+            [>= 'A' and <= 'Z', >= 'a' and <= 'z', .., ':', '*'] => "is compared with a name alone, and never with the arguments",
+            _ when pattern.Split("__") is ["mcp", var server] && !server.AsSpan().ContainsAny('*', '?') =>
+                $"names a server and no tool; write \"{pattern}__*\"",
+            _ => null,
+        };
+        return problem is null ? null : $"may never match: match = \"{pattern}\" {problem}";
+    }
+
     private static bool Shadows(ToolRule earlier, ToolRule rule)
     {
+        if (rule.Server is null && rule.Match.Split("__", 3) is ["mcp", var server, var tool]
+            && Shadows(earlier, new ToolRule(tool) { Server = server }))
+        {
+            return true;
+        }
+
         var coversServer = earlier.Server is null || (rule.Server is not null && Glob.Covers(earlier.Server, rule.Server));
         return coversServer && (Glob.Covers(earlier.Match, rule.Match) || CoversJoinedName(earlier.Match, rule));
     }

@@ -59,7 +59,7 @@ internal static class DecisionTable
         new("no rule", new("edit"), Allowed),
         new("denied", new("wipe"), ToolDenied),
         new("denied in another letter case", new("Wipe"), ToolDenied),
-        new("another agent's tool, in lower case", new("task"), Allowed),
+        new("denied in lower case", new("task"), ToolDenied),
         new("a joined name with a glob", new("drop_table", Server: "db"), ToolDenied),
         new("a whole joined name", new("erase", Server: "files"), ToolDenied),
         new("that tool on another server", new("erase", Server: "db2"), Allowed),

@@ -59,7 +59,7 @@ public sealed class RuleMeaningTests : GuardedLog
 
         await Refused(ErrorCodes.ToolDenied, new ToolCall("Bash"));
         await Run(new ToolCall("Edit"));
-        await Run(new ToolCall("task"));
+        await Refused(ErrorCodes.ToolDenied, new ToolCall("task"));
         await Run(new ToolCall("READ"));
 
         Assert.Equal("3", Home.Events[^2].At("tier"));
@@ -75,6 +75,12 @@ public sealed class RuleMeaningTests : GuardedLog
     [InlineData("[[tools]]\nmatch = 'mcp__db__.*'", 3, "no regular expression")]
     [InlineData("[[tools]]\nmatch = 'Notebook.*'", 3, "no regular expression")]
     [InlineData("[[tools]]\nmatch = '[Bb]ash'", 3, "no regular expression")]
+    [InlineData("[[tools]]\nmatch = 'Bash Edit'", 3, "no list")]
+    [InlineData("[[tools]]\nmatch = 'Bash:*'", 3, "never with the arguments")]
+    [InlineData("[[tools]]\nmatch = 'mcp__db'", 3, "mcp__db__*")]
+    [InlineData("[[tools]]\nmatch = '*'\nserver = 'db'\n[[tools]]\nmatch = 'mcp__db__drop'", 6, "never applies")]
+    [InlineData("[[tools]]\nmatch = 'mcp_db_*'\n[[tools]]\nmatch = 'mcp__db__drop'", 5, "never applies")]
+    [InlineData("[[tools]]\nmatch = 'drop*'\n[[tools]]\nmatch = 'mcp__db__drop_table'", 5, "never applies")]
     [InlineData("[[tools]]\nmatch = 'Bash '", 3, "space")]
     [InlineData("[[tools]]\nmatch = 'x'\nserver = 'db|files'", 3, "no list")]
     [InlineData("[[tools]]\nmatch = '*'\n[[tools]]\nmatch = 'rm'\ndeny = true", 5, "never applies")]

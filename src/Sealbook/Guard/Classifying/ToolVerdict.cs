@@ -154,10 +154,10 @@ internal readonly struct ToolVerdict
         return (isOverruled ? nearMiss : first, false);
     }
 
-    // Coding agents name their tools either Bash or bash, and a rule for the first was never meant for the second.
+    // Bash and bash are different agents' shells, and settings written for the first rely on leaving the second alone.
     private static bool IsToldApart(ToolRule? first, ToolRule nearMiss, ToolName name)
     {
-        var isForAnotherHost = nearMiss.Match is [>= 'A' and <= 'Z', >= 'a' and <= 'z', ..] && !name.Tool.Any(char.IsUpper);
+        var isForAnotherHost = nearMiss.Match == "Bash" && name.Tool == "bash";
         var hasOwnRule = first?.Match == name.Tool && nearMiss.Match != name.Tool;
         return isForAnotherHost || hasOwnRule;
     }
