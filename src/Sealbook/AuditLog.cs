@@ -16,6 +16,7 @@ public sealed partial class AuditLog : AuditWriter
     private readonly MaintenanceScheduler _maintenance;
     private readonly Dispatcher? _dispatcher;
     private readonly WitnessScheduler? _witnesses;
+    private ChainHead? _head;
 
     private AuditLog(LogSite site, LogWriter writer)
         : base(site.Live, site.Time, site.Output)
@@ -25,7 +26,7 @@ public sealed partial class AuditLog : AuditWriter
         _backlog = new Backlog(site, CatchUpAsync, OnDegradedChanged);
         Committer = new GroupCommitter(writer, _backlog, site.Options.HasOneCaller);
         Committer.Starting += OnStarting;
-        Committer.Committed += Observe;
+        Committer.Committed += OnCommitted;
         _watcher = new GuardWatcher(PollAsync, Warn);
         Port = new LocalPort(Path, _backlog, _watcher);
         Guard = new AuditGuard(this);
@@ -178,12 +179,19 @@ public sealed partial class AuditLog : AuditWriter
         return CatchUpAsync();
     }
 
-    // Both of these run for every commit, on the thread that commits.
+    // These run for every commit, on the thread that commits.
     private void OnStarting(Commit commit)
     {
-        LastSeenSize = commit.Head.Size;
+        _head = commit.Head;
+        LastSeenSize = _head.Size;
         _dispatcher?.Prepare(commit.State.Guard.LastNotice);
         Observe(commit.State);
+    }
+
+    private void OnCommitted(LogState state)
+    {
+        LastSeenSize = _head!.Size;
+        Observe(state);
     }
 
     private void Observe(LogState state)
