@@ -27,9 +27,10 @@ internal static class RecordCommand
     {
         using var objects = new JsonObjectReader(input.Open());
 
-        // Input that holds nothing to record creates no log.
+        // Input that holds nothing to record creates no log. A wrong address is still a mistake.
         if (Next(objects, input) is not { } first)
         {
+            parsed.GivenStore();
             return ExitCode.Done;
         }
 

@@ -46,7 +46,17 @@ internal static partial class NativeLibraries
         }
 
         using var copy = new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), FileAccess.Write, bufferSize: 0);
-        content!.CopyTo(copy);
+        try
+        {
+            content!.CopyTo(copy);
+        }
+        catch (ArgumentOutOfRangeException error)
+        {
+            // This is how .NET reports EFBIG.
+            throw AuditException.WriteFailed(
+                $"cannot load {file}, which is larger than this process's limit on file size; raise `ulimit -f`", error);
+        }
+
         return $"/proc/self/fd/{descriptor}";
     }
 
