@@ -39,22 +39,13 @@ internal static class EventCatalogue
     public static AuditResult ImpliedResult(string type) =>
         type switch
         {
-            "file.traversal_blocked"
-            or "auth.nonce.replayed"
+            "auth.nonce.replayed"
             or "auth.token.expired"
-            or "device.rejected"
             or "rpc.rate_limited"
             or "security.violation" => AuditResult.Denied,
-            _ => LastWordOf(type) switch
-            {
-                "failed" or "failure" or "error" => AuditResult.Failure,
-                "denied" => AuditResult.Denied,
-                "timeout" => AuditResult.Timeout,
-                _ => AuditResult.Success,
-            },
+            "session.killed" => AuditResult.Success,
+            _ => StatedResult.AtEndOf(type) ?? AuditResult.Success,
         };
-
-    private static string LastWordOf(string type) => type[(type.AsSpan().LastIndexOfAny("._-:/") + 1)..].ToLowerInvariant();
 
     private static string TemplateOf(string? type) => type switch
     {

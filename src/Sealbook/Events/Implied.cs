@@ -39,7 +39,7 @@ internal static class Implied
             stated.Add(AuditResult.Failure);
         }
 
-        if (WasRefused(item, type))
+        if (WasRefused(item))
         {
             stated.Add(AuditResult.Denied);
         }
@@ -47,6 +47,13 @@ internal static class Implied
         if (VerdictFieldOf(type) is { } field && Parameter(item, field) is { } verdict)
         {
             stated.AddVerdict(verdict.Utf8());
+        }
+
+        if (type is EventTypes.CommandRun or "exec.completed")
+        {
+            stated.AddMember("allowed", Parameter(item, "allowed"));
+            stated.AddMember("approved", Parameter(item, "approved"));
+            stated.AddMember("exitcode", Parameter(item, "exitCode"));
         }
 
         // Members that Sealbook has no name for are here, whether the event was parsed on this machine or by a client.
@@ -58,10 +65,9 @@ internal static class Implied
         return stated;
     }
 
-    private static bool WasRefused(AuditEvent item, string? type) =>
+    private static bool WasRefused(AuditEvent item) =>
         item.Authorization?.Type == AuthorizationType.Denied
-        || item.Confirmation is { Approved: false, Required: not false }
-        || (type == EventTypes.CommandRun && Parameter(item, "allowed")?.Scalar() == "false");
+        || item.Confirmation is { Approved: false, Required: not false };
 
     /// <summary>Elsewhere <c>params</c> are a call's arguments, which say nothing of how it went.</summary>
     private static string? VerdictFieldOf(string? type) => type switch

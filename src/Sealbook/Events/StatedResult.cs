@@ -6,9 +6,13 @@ namespace Sealbook.Events;
 /// <summary>Gathers what an event says about how it ended, in the words of whichever program wrote it.</summary>
 internal struct StatedResult
 {
+    private const string WordBreaks = "._-:/";
+
     private AuditResult? _failure;
     private bool _claimsSuccess;
     private bool _isUnreadable;
+    private bool _isUnapproved;
+    private bool _isAllowed;
 
     // Counts every statement, so that an outcome object which holds none can be told from one that says "done".
     private int _statements;
@@ -18,9 +22,9 @@ internal struct StatedResult
     {
         get
         {
-            if (_failure is not null)
+            if (Failure is { } failure)
             {
-                return _claimsSuccess ? AuditResult.Unknown : _failure;
+                return _claimsSuccess ? AuditResult.Unknown : failure;
             }
 
             if (_claimsSuccess)
@@ -30,6 +34,19 @@ internal struct StatedResult
 
             return _isUnreadable ? AuditResult.Unknown : null;
         }
+    }
+
+    // What is allowed needs no approval, so the lack of one is then no refusal.
+    private readonly AuditResult? Failure =>
+        _isUnapproved && !_isAllowed && (_failure is null or AuditResult.Failure) ? AuditResult.Denied : _failure;
+
+    /// <summary>The result that the last words of a type name, as in <c>deploy.rejected</c> or <c>tool.timed_out</c>.</summary>
+    public static AuditResult? AtEndOf(string type)
+    {
+        var last = type.AsSpan().LastIndexOfAny(WordBreaks);
+        var beforeLast = type.AsSpan(0, Math.Max(last, 0)).LastIndexOfAny(WordBreaks);
+        return ResultEndingType(MemberSpelling.Letters(type[(last + 1)..]))
+            ?? ResultEndingType(MemberSpelling.Letters(type[(beforeLast + 1)..]));
     }
 
     public void Add(AuditResult result)
@@ -87,6 +104,15 @@ internal struct StatedResult
         }
     }
 
+    /// <summary>Reads one member, whose name is given as its letters in lower case.</summary>
+    public void AddMember(string name, JsonElement? value)
+    {
+        if (value is { } given)
+        {
+            AddMember(name, given.Utf8());
+        }
+    }
+
     private static string WordIn(ReadOnlySpan<byte> value) =>
         value.Length > 64 ? "" : MemberSpelling.Letters(JsonText.Decode(value.Trim((byte)'"')).Trim());
 
@@ -118,6 +144,19 @@ internal struct StatedResult
         _ => null,
     };
 
+    private static AuditResult? ResultEndingType(string word) => word switch
+    {
+        // In a type these name an action or a thing, as in order.cancel or vote.no, and not how it went.
+        "cancel" or "deny" or "reject" or "decline" or "no" or "false" or [>= '0' and <= '9', ..] => null,
+        "error" => AuditResult.Failure,
+        _ => ResultNamed(word),
+    };
+
+    /// <summary>A <c>signal</c> may as well be a trader's, so only those that end a process count.</summary>
+    private static bool IsFatalSignal(string word) => word
+        is "sigkill" or "sigterm" or "sigint" or "sighup" or "sigquit" or "sigabrt" or "sigsegv" or "sigbus" or "sigill"
+        or "sigfpe" or "sigpipe" or "sigalrm" or "sigtrap" or "sigsys" or "sigxcpu" or "sigxfsz";
+
     /// <summary>These say that it was let through or reached its end, which an error beside them does not contradict.</summary>
     private static bool IsNoObjection(string word) => word
         is "completed" or "complete" or "done" or "finished" or "confirmed" or "allow" or "allowed" or "approve" or "approved"
@@ -147,7 +186,21 @@ internal struct StatedResult
                 AddIf(IsSet(value), AuditResult.Denied);
                 break;
             case "allowed":
+                _isAllowed |= IsSet(value);
                 AddIf(!IsSet(value), AuditResult.Denied);
+                break;
+            case "approved":
+                _statements++;
+                _isUnapproved |= WordIn(value) is "false" or "no";
+                break;
+            case "killed":
+                AddIf(IsSet(value), AuditResult.Failure);
+                break;
+            case "signal" when IsFatalSignal(WordIn(value)):
+                Add(AuditResult.Failure);
+                break;
+            case "output" or "tooloutput" or "toolresponse" or "toolresult":
+                AddFailureIn(value);
                 break;
             case "timedout":
                 AddIf(IsSet(value), AuditResult.Timeout);
@@ -162,6 +215,17 @@ internal struct StatedResult
             case "response" or "details":
                 AddMembers(value);
                 break;
+        }
+    }
+
+    /// <summary>What a tool returned is mostly data, so a <c>status</c> there that is no failure says nothing.</summary>
+    private void AddFailureIn(ReadOnlySpan<byte> output)
+    {
+        var inner = new StatedResult();
+        inner.AddMembers(output);
+        if (inner._failure is not null && inner.Result is { } result)
+        {
+            Add(result);
         }
     }
 

@@ -17,7 +17,9 @@ public sealed class ImpliedTests : GuardedLog
         ("'result':{'success':false,'exit_code':1}", "failure"), ("'outcome':{'status':'failure'}", "failure"),
         ("'outcome':{'Err':'x'}", "failure"), ("'response':{'isError':true}", "failure"),
         ("'details':{'ok':false,'a':1},'a':2", "failure"), ("'authorization':{'type':'denied'}", "denied"),
-        ("'confirmation':{'approved':false}", "denied"),
+        ("'confirmation':{'approved':false}", "denied"), ("'approved':false", "denied"), ("'killed':true", "failure"),
+        ("'output':{'isError':true}", "failure"), ("'output':{'exitCode':1}", "failure"), ("'signal':'SIGKILL'", "failure"),
+        ("'tool_response':{'is_error':true}", "failure"), ("'error':'x','output':{'ok':true}", "failure"),
 
         ("'status':'kaputt'", "unknown"), ("'outcome':{'grade':'F'}", "unknown"), ("'status':'running'", "unknown"),
         ("'status':1", "unknown"), ("'success':'partly'", "unknown"), ("'ok':true,'error':'x'", "unknown"),
@@ -27,6 +29,9 @@ public sealed class ImpliedTests : GuardedLog
         ("'error':false", "success"), ("'result':{'success':true,'exit_code':0}", "success"),
         ("'ok':true,'status':'shipped'", "success"), ("'params':{'status':'failed','error':'x'}", "success"),
         ("'result':'success','exitCode':1", "success"), ("'confirmation':{'required':false,'approved':false}", "success"),
+        ("'approved':false,'allowed':true", "success"), ("'approved':true,'killed':false,'signal':null", "success"),
+        ("'signal':'buy'", "success"), ("'output':{'status':'shipped'}", "success"), ("'output':'error'", "success"),
+        ("'result':'success','approved':false,'killed':true", "success"),
     ];
 
     [Fact]
@@ -61,6 +66,13 @@ public sealed class ImpliedTests : GuardedLog
             (new ElicitationReceived("1", "decline"), "denied"), (new RoleDenied("r", "m") { Error = "no" }, "denied"),
             (Parse("'type':'deploy.failed'"), "failure"), (Parse("'type':'login_denied','ok':true"), "denied"),
             (Parse("'type':'auth.connect.failure','status':'timeout'"), "timeout"),
+            (Parse("'type':'command.run','params':{'command':'x','approved':false}"), "denied"),
+            (Parse("'type':'exec.completed','params':{'command':'x','exitCode':1}"), "failure"),
+            (Parse("'type':'approval.rejected'"), "denied"), (Parse("'type':'deploy.rejected'"), "denied"),
+            (Parse("'type':'payment.blocked'"), "denied"), (Parse("'type':'auth.unauthorized'"), "denied"),
+            (Parse("'type':'job.cancelled'"), "cancelled"), (Parse("'type':'tool.timed_out'"), "timeout"),
+            (Parse("'type':'order.cancel'"), "success"), (Parse("'type':'session.killed'"), "success"),
+            (Parse("'type':'user.signed_out'"), "success"), (Parse("'type':'job.cancelled','result':'success'"), "success"),
         ];
 
         await Home.AppendAsync(cases.Select(row => row.Item));
