@@ -59,18 +59,6 @@ public sealed class UpkeepTests : IDisposable
         Assert.Contains("nothing has been deleted", _shell.Run("verify").Exits().Out);
     }
 
-    [Fact]
-    public void Retain_in_a_script_does_not_believe_a_disproved_clock_even_in_a_new_log()
-    {
-        _shell.Script("""yes '{"tool":"t"}' | head -5 | sealbook record""").Exits();
-
-        Assert.Contains("--trust-clock", _shell.Script("faketime -f +400d sealbook retain </dev/null").Exits().Error);
-
-        Assert.Contains("nothing has been deleted", _shell.Run("verify").Exits().Out);
-        var trusted = _shell.Script("faketime -f +400d sealbook retain --trust-clock --format json").Exits().Json;
-        Assert.Equal("5", trusted.At("stubbed"));
-    }
-
     [Theory]
     [InlineData("", 0)]
     [InlineData("y", 1)]

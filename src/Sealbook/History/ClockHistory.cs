@@ -21,8 +21,8 @@ internal sealed class ClockHistory
 
     private static readonly TimeSpan ReadingInterval = TimeSpan.FromDays(1);
 
-    // The age assumed for a log whose state holds no evidence of it.
-    private static readonly TimeSpan AssumedAge = TimeSpan.FromHours(1);
+    // The first clock of a younger log may as well be the wrong one, as on a machine that starts before it has the time.
+    private static readonly TimeSpan Established = TimeSpan.FromHours(1);
 
     private const int MaxGaps = 16;
 
@@ -36,6 +36,9 @@ internal sealed class ClockHistory
 
     /// <summary>The highest <c>ts</c> so far.</summary>
     public DateTimeOffset Highest => _highest.Time;
+
+    /// <summary>Whether the log is old enough for its earlier clock to count for more than a later one.</summary>
+    public bool IsEstablished => _elapsed >= Established;
 
     public static ClockHistory Read(JsonElement state)
     {
@@ -147,10 +150,10 @@ internal sealed class ClockHistory
     private static ClockHistory ReadWithoutEvidence(JsonElement state)
     {
         var highest = state.Time("clock");
-        var history = new ClockHistory { _elapsed = AssumedAge };
+        var history = new ClockHistory { _elapsed = Established };
         if (state.Optional("jump") is { } jump)
         {
-            history._gaps = [ClockGap.Unproven(jump.Time("from"), jump.Time("to"), AssumedAge)];
+            history._gaps = [ClockGap.Unproven(jump.Time("from"), jump.Time("to"), Established)];
             history._elapsed += highest - jump.Time("to");
         }
 

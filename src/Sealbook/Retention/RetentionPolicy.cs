@@ -85,7 +85,7 @@ internal sealed class RetentionPolicy
         var isBelieved = trust switch
         {
             ClockTrust.Confirmed => true,
-            ClockTrust.UnlessDisproved => !doubt.IsDisproved,
+            ClockTrust.UnlessDisproved => !(doubt.IsDisproved && evidence.IsEstablished),
             _ => false,
         };
         if (!isBelieved)
