@@ -72,6 +72,11 @@ internal readonly ref struct BareValue(ReadOnlySpan<char> text, AssignedName nam
             return new Finding(at, firstEnd);
         }
 
+        if (DeclaredTypes.StartsAt(_text, name.Start, at))
+        {
+            return new Finding(at, at);
+        }
+
         var startsSentence = isVague && second > firstEnd && char.IsLetter(_text.At(second)) && first.All(char.IsLetter)
             && !Looks.Random(first);
         if (startsSentence || Vocabulary.IsStatus(first) || Vocabulary.IsLiteral(first) || Vocabulary.IsTypeName(first))

@@ -19,7 +19,7 @@ internal static class CommandTable
         swaks => -ap
         sendemail|sendEmail => -xp
         smbclient|smbcacls|smbget|smbtree|rpcclient|winexe|samba-tool|net => -U|--user(user%)
-        net use|user !/delete|/domain => #2(guess) #3(guess)
+        net use|user !/delete => #2+(guess)
         smbmap|evil-winrm|rdesktop|crackmapexec|nxc|netexec => -p
         xfreerdp|xfreerdp3|wfreerdp => /p:* /gp:*
         cmdkey => /pass:*

@@ -84,9 +84,12 @@ internal static class Looks
             isMixed |= char.IsAsciiDigit(c) || (c is '!' or '#' or '$' or '%' or '^' or '*' && i > 0 && i < value.Length - 1);
         }
 
-        return hasLetter && isMixed && value[0] is not ('-' or '$') && !value.StartsWith("0x")
+        return hasLetter && isMixed && value[0] is not ('-' or '$') && !value.StartsWith("0x") && !IsShare(value)
             && !Vocabulary.IsTypeName(value) && !HasFileEnding(value);
     }
+
+    /// <summary><c>\\server\share</c></summary>
+    private static bool IsShare(ReadOnlySpan<char> value) => value is ['\\', '\\', .. var rest] && rest.Contains('\\');
 
     private static bool IsConsonant(char c) => char.IsAsciiLetter(c) && (char)(c | 0x20) is not ('a' or 'e' or 'i' or 'o' or 'u');
 
