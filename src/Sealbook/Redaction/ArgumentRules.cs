@@ -18,7 +18,8 @@ internal struct ArgumentRules(SecretFilter filter)
         var start = SecretStart(item);
         if (Command?.Redacted(index) is { } redacted)
         {
-            return redacted;
+            // The table may know of only a part of an item that is secret as a whole.
+            return start == 0 ? Findings.Marker : redacted;
         }
 
         return start < 0 || Command?.IgnoresOption(index) == true ? null : string.Concat(item[..start], Findings.Marker);
